@@ -1,0 +1,20 @@
+#include "base/counters.h"
+
+static const struct {
+    const char *name;
+    const char *meaning;
+} table[] = {
+#define COUNTER(name, meaning) {#name, meaning},
+#include "base/counters.def"
+#undef COUNTER
+};
+
+const char *counter_name(enum counter counter)
+{
+    return table[counter].name;
+}
+
+const char *counter_meaning(enum counter counter)
+{
+    return table[counter].meaning;
+}

@@ -1,0 +1,11 @@
+/* The cause of a failure, in words for the operator. */
+#pragma once
+
+#include <stdbool.h>
+
+struct error {
+    char text[320];
+};
+
+/* Sets the text and returns false, for `return fail(error, ...)`. */
+bool fail(struct error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -1,0 +1,8 @@
+base = declare_dependency(
+    link_with: static_library(
+        'base',
+        files('counters.c', 'error.c'),
+        include_directories: includes,
+    ),
+    include_directories: includes,
+)

@@ -1,0 +1,4 @@
+subdir('base')
+subdir('fcs')
+subdir('gea')
+subdir('net')

@@ -1,0 +1,4 @@
+net = declare_dependency(
+    link_with: static_library('net', files('address.c'), dependencies: [base, dpdk, bsd]),
+    dependencies: [base, dpdk, bsd],
+)

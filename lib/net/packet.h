@@ -1,0 +1,118 @@
+/* The one kind of buffer: a single-segment mbuf, with notes in its private area. */
+#pragma once
+
+#include "base/counters.h"
+#include "net/address.h"
+
+#include <rte_mbuf.h>
+
+/* Room for every header that we put before a user packet, from SNDCP out to Ethernet. */
+#define PACKET_HEADROOM 256
+#define PACKET_MAX_LENGTH 2272
+/* What lies beyond PACKET_MAX_LENGTH is room for the FCS. */
+#define PACKET_BUFFER_SIZE 2560
+
+struct packet {
+    uint64_t time;        /* when it was received, or sent */
+    struct net_peer peer; /* whom it came from, or goes to */
+    uint8_t side;         /* enum net_side */
+    struct rte_mbuf *next;
+    /* For the layer that holds the packet. */
+    _Alignas(8) uint8_t notes[24];
+};
+
+_Static_assert(sizeof(struct packet) == 64, "one cache line");
+
+static inline struct packet *packet_of(struct rte_mbuf *m)
+{
+    return rte_mbuf_to_priv(m);
+}
+
+static inline uint8_t *packet_data(const struct rte_mbuf *m)
+{
+    return rte_pktmbuf_mtod(m, uint8_t *);
+}
+
+/* An empty packet with PACKET_HEADROOM, or NULL. */
+static inline struct rte_mbuf *packet_alloc(struct rte_mempool *pool)
+{
+    struct rte_mbuf *m = rte_pktmbuf_alloc(pool);
+
+    if (m)
+        m->data_off = PACKET_HEADROOM;
+    return m;
+}
+
+static inline void packet_set_length(struct rte_mbuf *m, size_t length)
+{
+    m->data_len = (uint16_t)length;
+    m->pkt_len = (uint32_t)length;
+}
+
+/* A packet with a copy of at most PACKET_MAX_LENGTH octets, or NULL. */
+static inline struct rte_mbuf *packet_from(struct rte_mempool *pool, const uint8_t *data,
+                                           size_t length)
+{
+    struct rte_mbuf *m = packet_alloc(pool);
+
+    if (m && length) {
+        memcpy(packet_data(m), data, length);
+        packet_set_length(m, length);
+    }
+    return m;
+}
+
+/* Narrows the packet to `length` of its octets, from `start` on. */
+static inline void packet_narrow(struct rte_mbuf *m, const uint8_t *start, size_t length)
+{
+    m->data_off = (uint16_t)(start - (const uint8_t *)m->buf_addr);
+    packet_set_length(m, length);
+}
+
+/* Grows the packet at its front, which must have the room, and returns the new start. */
+static inline uint8_t *packet_push(struct rte_mbuf *m, size_t length)
+{
+    packet_narrow(m, packet_data(m) - length, m->data_len + length);
+    return packet_data(m);
+}
+
+static inline void packet_drop(struct rte_mbuf *m, struct counters *counters, enum counter why)
+{
+    count(counters, why);
+    rte_pktmbuf_free(m);
+}
+
+/* A queue linked through the packets themselves. All zeros is empty. */
+struct packet_queue {
+    struct rte_mbuf *head;
+    struct rte_mbuf *tail;
+};
+
+static inline void packet_enqueue(struct packet_queue *queue, struct rte_mbuf *m)
+{
+    packet_of(m)->next = NULL;
+    if (queue->head)
+        packet_of(queue->tail)->next = m;
+    else
+        queue->head = m;
+    queue->tail = m;
+}
+
+static inline struct rte_mbuf *packet_dequeue(struct packet_queue *queue)
+{
+    struct rte_mbuf *m = queue->head;
+
+    if (m)
+        queue->head = packet_of(m)->next;
+    return m;
+}
+
+/* Frees all that is queued, and returns how many that was. */
+static inline unsigned packet_queue_free(struct packet_queue *queue)
+{
+    unsigned n = 0;
+
+    for (struct rte_mbuf *m; (m = packet_dequeue(queue)); n++)
+        rte_pktmbuf_free(m);
+    return n;
+}

@@ -1,0 +1,33 @@
+project(
+    'llcx',
+    'c',
+    version: '0.1.0',
+    license: 'BSD-3-Clause',
+    meson_version: '>= 1.0',
+    default_options: ['c_std=c11', 'warning_level=2', 'werror=true', 'optimization=2', 'debug=true'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+    '-D_GNU_SOURCE',
+    '-DLLCX_VERSION="@0@"'.format(meson.project_version()),
+    '-Wshadow',
+    '-Wstrict-prototypes',
+    '-Wvla',
+    language: 'c',
+)
+
+dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
+bsd = dependency('libbsd')
+isal = dependency('libisal')
+jansson = dependency('jansson')
+inih = dependency('inih')
+pcap = dependency('libpcap')
+threads = dependency('threads')
+
+# Headers are named from lib/ ("llc/frame.h") or from the root ("drivers/capture/capture.h").
+includes = include_directories('.', 'lib')
+
+subdir('lib')
+subdir('bench')
+subdir('test')

@@ -1,0 +1,8 @@
+criterion = dependency('criterion', required: get_option('tests'))
+# GPL, so it judges us in tests and benchmarks and is never linked into what is installed.
+osmogsm = dependency('libosmogsm', required: get_option('tests'))
+if not criterion.found() or not osmogsm.found()
+    subdir_done()
+endif
+
+subdir('unit')

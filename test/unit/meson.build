@@ -1,0 +1,1 @@
+# One Criterion program a library.
