@@ -1,0 +1,126 @@
+/* Plain C with table look-ups. It has the shortest latency, so every path uses it for a lone
+ * frame. Its memory accesses depend on the key. */
+#include "base/bytes.h"
+#include "gea/kasumi.h"
+#include "gea/paths.h"
+
+#include <endian.h>
+
+struct round_keys {
+    uint16_t kl[2];
+    uint16_t ko[3];
+    uint16_t ki[3]; /* rotated, so that the nine bits lie above the seven as they do in the data */
+};
+
+/* Half of FI is linear in its two S-box outputs, so it is the XOR of two look-ups. The second half
+ * has tables of its own because it puts the seven bits above the nine. */
+static struct {
+    uint16_t nine[512];
+    uint16_t seven[128];
+} halves[2];
+
+static inline uint16_t rol(unsigned word, unsigned bits)
+{
+    return (uint16_t)((uint16_t)word << bits | (uint16_t)word >> (16 - bits));
+}
+
+/* A constructor, because this path must work before gea_select(). */
+__attribute__((constructor)) static void make_tables(void)
+{
+    for (unsigned i = 0; i < 512; i++) {
+        halves[0].nine[i] = (uint16_t)(kasumi_s9[i] << 7 | (kasumi_s9[i] & 0x7f));
+        halves[1].nine[i] = rol(halves[0].nine[i], 9);
+    }
+    for (unsigned i = 0; i < 128; i++) {
+        halves[0].seven[i] = (uint16_t)(i << 7 | (kasumi_s7[i] ^ i));
+        halves[1].seven[i] = rol(halves[0].seven[i], 9);
+    }
+}
+
+static void schedule(struct round_keys *keys, const uint8_t *key, uint16_t modifier)
+{
+    uint16_t k[KASUMI_KEY_WORDS];
+    uint16_t primed[KASUMI_KEY_WORDS];
+
+    for (size_t i = 0; i < KASUMI_KEY_WORDS; i++) {
+        k[i] = get_be16(key + 2 * i) ^ modifier;
+        primed[i] = k[i] ^ kasumi_c[i];
+    }
+#pragma GCC unroll 8
+    for (unsigned i = 0; i < KASUMI_ROUNDS; i++) {
+        keys[i] = (struct round_keys){
+            .kl = {rol(k[i], 1), primed[(i + 2) % 8]},
+            .ko = {rol(k[(i + 1) % 8], 5), rol(k[(i + 5) % 8], 8), rol(k[(i + 6) % 8], 13)},
+            .ki = {rol(primed[(i + 4) % 8], 7), rol(primed[(i + 3) % 8], 7),
+                   rol(primed[(i + 7) % 8], 7)},
+        };
+    }
+}
+
+KERNEL_INLINE unsigned fi(unsigned x, unsigned ki)
+{
+    x = halves[0].nine[x >> 7] ^ (halves[0].seven[x & 0x7f] ^ ki);
+    return halves[1].nine[x >> 7] ^ halves[1].seven[x & 0x7f];
+}
+
+struct half {
+    unsigned left, right;
+};
+
+KERNEL_INLINE struct half fo(struct half x, const struct round_keys *keys)
+{
+    unsigned r1 = fi(x.left ^ keys->ko[0], keys->ki[0]) ^ x.right;
+    unsigned r2 = fi(x.right ^ keys->ko[1], keys->ki[1]) ^ r1;
+
+    return (struct half){r2, fi(r1 ^ keys->ko[2], keys->ki[2]) ^ r2};
+}
+
+KERNEL_INLINE struct half fl(struct half x, const struct round_keys *keys)
+{
+    x.right ^= rol(x.left & keys->kl[0], 1);
+    x.left ^= rol(x.right | keys->kl[1], 1);
+    return x;
+}
+
+KERNEL_INLINE struct half mix(struct half a, struct half b)
+{
+    return (struct half){a.left ^ b.left, a.right ^ b.right};
+}
+
+static uint64_t kasumi(uint64_t block, const struct round_keys *keys)
+{
+    struct half l = {block >> 48, (block >> 32) & 0xffff};
+    struct half r = {(block >> 16) & 0xffff, block & 0xffff};
+
+#pragma GCC unroll 4
+    for (unsigned i = 0; i < KASUMI_ROUNDS; i += 2) {
+        r = mix(r, fo(fl(l, &keys[i]), &keys[i]));
+        l = mix(l, fl(fo(r, &keys[i + 1]), &keys[i + 1]));
+    }
+    return (uint64_t)(l.left << 16 | l.right) << 32 | (r.left << 16 | r.right);
+}
+
+static void cipher(const struct gea_job *job, struct round_keys *keys)
+{
+    uint64_t block = 0;
+
+    schedule(keys, job->key, GEA_KEY_MODIFIER);
+    uint64_t a = kasumi(gea_register(job), keys);
+    schedule(keys, job->key, 0);
+    for (size_t at = 0; at < job->length; at += KASUMI_BLOCK) {
+        size_t left = job->length - at;
+
+        block = kasumi(a ^ (at / KASUMI_BLOCK) ^ block, keys);
+        for (size_t i = 0; i < left && i < KASUMI_BLOCK; i++)
+            job->data[at + i] ^= (uint8_t)(block >> (56 - 8 * i));
+    }
+}
+
+void gea_portable_run(const struct gea_job *jobs, size_t count)
+{
+    struct round_keys keys[KASUMI_ROUNDS];
+
+    for (size_t i = 0; i < count; i++)
+        cipher(&jobs[i], keys);
+    explicit_bzero(keys, sizeof(keys));
+}
