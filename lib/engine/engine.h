@@ -1,0 +1,76 @@
+/* The workers and the control core, as the program that hosts them sees them.
+ * All of these are called from one thread, the host. */
+#pragma once
+
+#include "base/error.h"
+#include "base/nanos.h"
+#include "engine/config.h"
+#include "engine/driver.h"
+#include "engine/llcx_primitives.h"
+
+/* The most packets that a worker takes through its stages at once. */
+#define ENGINE_BURST 512
+/* The most requests that can await their replies. */
+#define ENGINE_MAX_REQUESTS 2048
+
+enum engine_clock {
+    ENGINE_REAL_TIME,
+    ENGINE_VIRTUAL_TIME, /* moved by engine_set_time() and by the packets' own times */
+};
+
+/* Starts DPDK's EAL for this process, unless that was done. It needs no hugepages, root or NIC,
+ * and leaves no files. */
+bool engine_start_eal(const struct config *config, struct error *error);
+
+/* The kernels are chosen by the host, before this. Returns NULL on failure. */
+struct engine *engine_create(const struct config *config, enum engine_clock clock,
+                             struct error *error);
+
+/* Stops the cores and frees all that they hold. Returns how many buffers are still out of the
+ * pool, so close the drivers between engine_stop() and this. */
+unsigned engine_destroy(struct engine *engine);
+
+struct rte_mempool *engine_pool(struct engine *engine);
+
+/* Both sides need a driver before the engine runs. They may share one. */
+void engine_attach(struct engine *engine, enum net_side side, struct driver *driver);
+
+/* Gives each core a thread. Without this the cores take turns inside engine_settle(). */
+bool engine_start(struct engine *engine, struct error *error);
+void engine_stop(struct engine *engine);
+
+/* Returns once no core has anything left to do at the present time. */
+void engine_settle(struct engine *engine);
+
+/* Virtual time. A settled engine's next timer, or TIME_NEVER. */
+uint64_t engine_next_deadline(struct engine *engine);
+void engine_set_time(struct engine *engine, uint64_t now);
+
+/* Whether a received packet concerns the workers alone. A run of such packets gives each mobile
+ * the outcome of handling them one by one; around any other, settle to get that. */
+bool engine_is_plain_data(struct rte_mbuf *packet);
+
+/* Copies the request to the control core. False means that ENGINE_MAX_REQUESTS await their
+ * replies: poll, and try again. Each request gets one LLCX_REPLY, in the order of submission. */
+bool engine_submit(struct engine *engine, const struct llcx_request *request);
+
+/* Copies out the next reply or event, if there is one. */
+bool engine_poll(struct engine *engine, struct llcx_event *event);
+
+/* Becomes readable after engine_poll() returned false and there is something new. */
+int engine_descriptor(struct engine *engine);
+
+/* The set in which the host itself counts. */
+struct counters *engine_host_counters(struct engine *engine);
+
+/* A counter's sum over the cores and the host. Reading stalls no core. */
+uint64_t engine_counter(const struct engine *engine, enum counter counter);
+
+/* What the control core holds at the moment. */
+struct engine_levels {
+    unsigned subscribers;
+    unsigned contexts;
+    unsigned buffers_in_use;
+};
+
+struct engine_levels engine_levels(const struct engine *engine);

@@ -1,0 +1,179 @@
+/* Requests to the engine and events from it: the primitives of TS 44.064 table 7, and PDP contexts.
+ * Start from a zeroed request: 0 is every optional field's default, but for the TLLIs of
+ * LLCX_LLGMM_ASSIGN. Later releases only add values and give meaning to reserved octets. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define LLCX_TLLI_NONE UINT32_MAX
+#define LLCX_MAX_PDU 1600
+#define LLCX_MAX_XID 255
+
+enum llcx_request_type {
+    LLCX_LLGMM_ASSIGN = 1, /* tlli_old, tlli_new, algorithm, kc; imsi, cell */
+    LLCX_LLGMM_RESET,      /* tlli; old_xid */
+    LLCX_LLGMM_IOV,        /* tlli */
+    LLCX_LLGMM_SUSPEND,    /* tlli, page */
+    LLCX_LLGMM_RESUME,     /* tlli */
+    LLCX_LLGMM_PSHO,       /* tlli, algorithm, kc; old_xid, imsi, cell */
+    LLCX_LL_UNITDATA,      /* tlli, sapi, pdu; clear, qos */
+    LLCX_LL_DATA,          /* tlli, sapi, pdu, reference; qos */
+    LLCX_LL_ESTABLISH,     /* tlli, sapi; xid, offer */
+    LLCX_LL_ESTABLISH_RES, /* tlli, sapi; xid */
+    LLCX_LL_XID,           /* tlli, sapi; xid, offer */
+    LLCX_LL_XID_RES,       /* tlli, sapi; xid */
+    LLCX_LL_RELEASE,       /* tlli, sapi; local */
+    LLCX_PDP_ACTIVATE,     /* tlli, nsapi, sapi, teid_local, teid_remote, ggsn; acknowledged, qos */
+    LLCX_PDP_MODIFY,       /* tlli, nsapi; whatever `given` names */
+    LLCX_PDP_DEACTIVATE,   /* tlli, nsapi */
+};
+
+enum llcx_event_type {
+    LLCX_REPLY = 1,        /* id, error; volumes for LLCX_PDP_DEACTIVATE */
+    LLCX_EVENTS_LOST,      /* lost */
+    LLCX_LLGMM_RESET_CNF,  /* tlli, iov_ui */
+    LLCX_LLGMM_IOV_CNF,    /* tlli, iov_ui */
+    LLCX_LLGMM_PSHO_CNF,   /* tlli, iov_ui, old_xid */
+    LLCX_LLGMM_PAGE_IND,   /* tlli */
+    LLCX_LLGMM_STATUS_IND, /* tlli, sapi, cause */
+    LLCX_LL_RESET_IND,     /* tlli, old_xid */
+    LLCX_LL_UNITDATA_IND,  /* tlli, sapi, pdu, cipher, cell; for TOM also high_priority */
+    LLCX_LL_DATA_IND,      /* tlli, sapi, pdu */
+    LLCX_LL_DATA_CNF,      /* tlli, sapi, reference */
+    LLCX_LL_ESTABLISH_IND, /* tlli, sapi, xid, n201_u, n201_i */
+    LLCX_LL_ESTABLISH_CNF, /* likewise */
+    LLCX_LL_XID_IND,       /* likewise */
+    LLCX_LL_XID_CNF,       /* likewise */
+    LLCX_LL_RELEASE_IND,   /* tlli, sapi, cause */
+    LLCX_LL_RELEASE_CNF,   /* tlli, sapi */
+    LLCX_LL_STATUS_IND,    /* tlli, sapi, cause */
+    LLCX_CELL_UPDATE_IND,  /* tlli, cell: an assigned mobile was heard in another cell */
+};
+
+enum llcx_algorithm {
+    LLCX_ALGORITHM_KEEP, /* as it is; for a new mobile, GEA0 */
+    LLCX_GEA0,
+    LLCX_GEA3,
+    LLCX_GEA4,
+};
+
+enum llcx_cause {
+    LLCX_CAUSE_NONE,
+    LLCX_CAUSE_NORMAL_RELEASE,
+    LLCX_CAUSE_NO_PEER_RESPONSE,
+    LLCX_CAUSE_DM_RECEIVED,
+    LLCX_CAUSE_INVALID_XID_RESPONSE,
+    LLCX_CAUSE_UNSOLICITED_UA,
+    LLCX_CAUSE_UNSOLICITED_DM,
+    LLCX_CAUSE_FRAME_REJECTED,
+    LLCX_CAUSE_FRMR_RECEIVED,
+    LLCX_CAUSE_PEER_REESTABLISHED,
+    LLCX_CAUSE_FCS_FAILURES,
+    LLCX_CAUSE_IOV_REUSED,
+    LLCX_CAUSE_NO_RESOURCES,
+};
+
+/* Bits of llcx_request.given, for the fields in which 0 is a value like any other. */
+enum llcx_given {
+    LLCX_GIVEN_CELL = 1 << 0,
+    LLCX_GIVEN_XID = 1 << 1, /* `pdu` holds a layer-3 XID block, which may be empty */
+    LLCX_GIVEN_MD = 1 << 2,
+    LLCX_GIVEN_MU = 1 << 3,
+    /* LLCX_PDP_MODIFY changes only the fields that these name. */
+    LLCX_GIVEN_SAPI = 1 << 4,
+    LLCX_GIVEN_TEID_LOCAL = 1 << 5,
+    LLCX_GIVEN_TEID_REMOTE = 1 << 6,
+    LLCX_GIVEN_GGSN = 1 << 7,
+    LLCX_GIVEN_ACKNOWLEDGED = 1 << 8,
+    LLCX_GIVEN_QOS = 1 << 9,
+};
+
+struct llcx_cell {
+    uint16_t nsei;
+    uint16_t bvci;
+};
+
+/* The classes of TS 24.008 10.5.6.5; 0 leaves one unsaid. */
+struct llcx_qos {
+    uint8_t precedence;      /* 1 to 3 */
+    uint8_t delay;           /* 1 to 4 */
+    uint8_t reliability;     /* 1 to 5; 4 implies rlc_unconfirmed, and 5 unprotected too */
+    uint8_t peak_throughput; /* 1 to 9 */
+    bool unprotected;        /* PM = 0 */
+    bool rlc_unconfirmed;    /* GRR-UNITDATA; for UI frames on user SAPIs only (7.2.4.1) */
+};
+
+/* LLC parameters to propose (table 6). 0 proposes none; for md and mu see `given`. */
+struct llcx_offer {
+    uint16_t t200;
+    uint16_t n200;
+    uint16_t n201_u;
+    uint16_t n201_i;
+    uint16_t md;
+    uint16_t mu;
+    uint16_t kd;
+    uint16_t ku;
+};
+
+struct llcx_volumes {
+    uint64_t uplink_packets;
+    uint64_t uplink_octets;
+    uint64_t downlink_packets;
+    uint64_t downlink_octets;
+};
+
+struct llcx_request {
+    enum llcx_request_type type;
+    uint32_t given;
+    uint64_t id; /* comes back in the reply */
+    uint32_t tlli;
+    uint32_t tlli_old; /* LLCX_TLLI_NONE for none */
+    uint32_t tlli_new; /* likewise */
+    enum llcx_algorithm algorithm;
+    uint8_t kc[16];
+    uint8_t kc_length;
+    char imsi[16]; /* digits, or empty */
+    uint8_t sapi;
+    uint8_t nsapi;
+    bool clear; /* send the UI frame unciphered even though there is a key */
+    bool page;
+    bool local;
+    bool old_xid;
+    bool acknowledged;
+    struct llcx_cell cell;
+    struct llcx_qos qos;
+    struct llcx_offer offer;
+    uint32_t reference;
+    uint32_t teid_local;
+    uint32_t teid_remote;
+    uint8_t ggsn[16]; /* IPv6, or IPv4 as ::ffff:a.b.c.d */
+    uint8_t reserved[128];
+    uint16_t pdu_length;
+    uint8_t pdu[LLCX_MAX_PDU];
+};
+
+struct llcx_event {
+    enum llcx_event_type type;
+    enum llcx_request_type request; /* what a reply answers */
+    uint64_t id;
+    uint64_t lost;
+    uint32_t tlli;
+    uint32_t reference;
+    uint32_t iov_ui;
+    enum llcx_cause cause;
+    struct llcx_cell cell;
+    uint16_t n201_u;
+    uint16_t n201_i;
+    uint8_t sapi;
+    bool cipher;
+    bool high_priority;
+    bool old_xid;
+    bool has_xid; /* `pdu` holds a layer-3 XID block; after an indication a response is due */
+    bool sndcp;   /* the SAPI belongs to the built-in SNDCP, so this only informs */
+    struct llcx_volumes volumes;
+    char error[128]; /* empty when the request is in force; else it starts with the field's name */
+    uint8_t reserved[64];
+    uint16_t pdu_length;
+    uint8_t pdu[LLCX_MAX_PDU];
+};

@@ -1,0 +1,24 @@
+/* NS and BSSGP signalling on the control core: it runs lib/gb and keeps the topology true. */
+#pragma once
+
+#include "base/counters.h"
+#include "engine/topology.h"
+
+struct signalling_host {
+    void *context;
+    struct counters *counters;
+    void (*send)(void *context, const struct net_peer *peer, const uint8_t *pdu, size_t length);
+    void (*event)(void *context, const struct llcx_event *event);
+};
+
+struct signalling *signalling_create(const struct config *config, struct topology *topology,
+                                     const struct signalling_host *host);
+void signalling_destroy(struct signalling *signalling);
+
+/* Any datagram from a listed Gb peer that is not a well-formed UL-UNITDATA of a usable cell on a
+ * usable NS-VC. Each is counted once, as consumed or as a drop. */
+void signalling_receive(struct signalling *signalling, const struct net_peer *peer,
+                        const uint8_t *pdu, size_t length, uint64_t now);
+
+/* Runs the timers that are due, and returns when the next one is. Cheap when none is. */
+uint64_t signalling_run_timers(struct signalling *signalling, uint64_t now);

@@ -1,0 +1,31 @@
+/* The NS-VCs and cells that can carry data. The control core writes this, and workers read it
+ * without locks between their RCU quiescent points. */
+#pragma once
+
+#include "base/error.h"
+#include "engine/config.h"
+#include "engine/llcx_primitives.h"
+
+#include <rte_rcu_qsbr.h>
+
+struct topology;
+
+/* Its tables come from `socket_id`'s heap, which has topology_heap_size() octets for them.
+ * Their names end in `id`, which no other engine of this process has. */
+struct topology *topology_create(const struct config *config, struct rte_rcu_qsbr *rcu,
+                                 int socket_id, unsigned id, struct error *error);
+void topology_destroy(struct topology *topology);
+size_t topology_heap_size(const struct config *config);
+
+/* The NSEI whose alive and unblocked NS-VC this peer is, or -1. */
+int topology_nsei_of(const struct topology *topology, const struct net_peer *peer);
+
+/* The cell, if its BVC has been reset and is not blocked; else NULL. `hint` is the caller's to
+ * keep, with any initial value: while it is right, the look-up needs no hashing. */
+struct topology_cell *topology_cell(const struct topology *topology, struct llcx_cell id,
+                                    uint32_t *hint);
+
+/* Where data for that cell goes. One link selector keeps one NS-VC for as long as that lives.
+ * False if the NSE has no NS-VC for data. */
+bool topology_path(const struct topology *topology, const struct topology_cell *cell,
+                   uint32_t selector, struct net_peer *peer);
