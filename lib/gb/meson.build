@@ -1,0 +1,1 @@
+gb = declare_dependency(dependencies: net)
