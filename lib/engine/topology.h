@@ -14,10 +14,12 @@ struct topology;
  * Their names end in `id`, which no other engine of this process has. */
 struct topology *topology_create(const struct config *config, struct rte_rcu_qsbr *rcu,
                                  int socket_id, unsigned id, struct error *error);
+/* After signalling_destroy(), and with every reader offline. */
 void topology_destroy(struct topology *topology);
 size_t topology_heap_size(const struct config *config);
 
-/* The NSEI whose alive and unblocked NS-VC this peer is, or -1. */
+/* The NSEI whose unblocked NS-VC this peer is, or -1. Call it for received datagrams only: it
+ * counts as a sign of life, and revives an NS-VC that failed the alive test. */
 int topology_nsei_of(const struct topology *topology, const struct net_peer *peer);
 
 /* The cell, if its BVC has been reset and is not blocked; else NULL. `hint` is the caller's to
@@ -25,7 +27,7 @@ int topology_nsei_of(const struct topology *topology, const struct net_peer *pee
 struct topology_cell *topology_cell(const struct topology *topology, struct llcx_cell id,
                                     uint32_t *hint);
 
-/* Where data for that cell goes. One link selector keeps one NS-VC for as long as that lives.
- * False if the NSE has no NS-VC for data. */
+/* Where data for that cell goes. One link selector keeps one NS-VC until that fails or a new one
+ * takes over its share. False if the NSE has no NS-VC for data. */
 bool topology_path(const struct topology *topology, const struct topology_cell *cell,
                    uint32_t selector, struct net_peer *peer);

@@ -1,1 +1,13 @@
-gb = declare_dependency(dependencies: net)
+gb_sources = files(
+    'bssgp_receive.c',
+    'bvc.c',
+    'ns_receive.c',
+    'ns_send.c',
+    'ns_timers.c',
+    'nsvc.c',
+)
+
+gb = declare_dependency(
+    link_with: static_library('gb', gb_sources, dependencies: net),
+    dependencies: net,
+)

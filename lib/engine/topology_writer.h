@@ -1,0 +1,21 @@
+/* The control core's side of the topology. None of these waits for a reader: an entry that is
+ * removed is reused only after a grace period, so adding can fail while readers lag far behind. */
+#pragma once
+
+#include "engine/topology.h"
+
+/* It starts blocked and alive. No other NS-VC may have this peer. NULL if there is no room. */
+struct topology_nsvc *topology_add_nsvc(struct topology *topology, uint16_t nsei,
+                                        const struct net_peer *peer);
+void topology_remove_nsvc(struct topology *topology, struct topology_nsvc *nsvc);
+
+/* A dead NS-VC gets no downlink. Unless it is blocked, the next uplink revives it at once. */
+void topology_update_nsvc(struct topology_nsvc *nsvc, bool blocked, bool dead);
+
+/* Whether topology_nsei_of() has found the NS-VC since this was last asked. */
+bool topology_take_heard(struct topology_nsvc *nsvc);
+
+/* It starts blocked, and must not exist yet. NULL if there is no room. */
+struct topology_cell *topology_add_cell(struct topology *topology, struct llcx_cell id);
+void topology_remove_cell(struct topology *topology, struct topology_cell *cell);
+void topology_update_cell(struct topology_cell *cell, bool blocked);
