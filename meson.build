@@ -29,5 +29,6 @@ threads = dependency('threads')
 includes = include_directories('.', 'lib')
 
 subdir('lib')
+subdir('drivers')
 subdir('bench')
 subdir('test')

@@ -1,4 +1,8 @@
 net = declare_dependency(
-    link_with: static_library('net', files('address.c'), dependencies: [base, dpdk, bsd]),
+    link_with: static_library(
+        'net',
+        files('address.c', 'input.c', 'ip.c', 'output.c', 'reassembly.c'),
+        dependencies: [base, dpdk, bsd],
+    ),
     dependencies: [base, dpdk, bsd],
 )

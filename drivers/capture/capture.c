@@ -1,0 +1,196 @@
+#include "drivers/capture/capture.h"
+
+#include "drivers/capture/reader.h"
+#include "drivers/capture/writer.h"
+#include "net/input.h"
+
+#include <rte_ring.h>
+#include <stdlib.h>
+
+/* A ring keeps one place empty, and has a power of two of them. */
+#define RING_PLACES (2 * CAPTURE_MAX_OFFER)
+
+struct capture {
+    struct driver driver;
+    struct rte_ring *offered;
+    struct rte_mempool *pool;
+    struct counters *counters;
+    struct reader *reader;
+    struct writer *writer;
+    struct net_input input;
+    uint64_t number;
+    uint64_t read_time;
+    uint64_t written_time;
+    struct outbox outbox;
+};
+
+static unsigned receive_packets(struct driver *driver, struct io *io, struct rte_mbuf **packets,
+                                unsigned most)
+{
+    struct capture *capture = container_of(driver, struct capture, driver);
+
+    if (io->core != 0)
+        return 0;
+    return rte_ring_sc_dequeue_burst(capture->offered, (void **)packets, most, NULL);
+}
+
+static void send_packets(struct driver *driver, struct io *io, struct rte_mbuf **packets,
+                         unsigned count)
+{
+    outbox_put(&container_of(driver, struct capture, driver)->outbox, io->core, packets, count);
+}
+
+static const struct driver_ops ops = {.receive = receive_packets, .send = send_packets};
+
+struct driver *capture_driver(struct capture *capture)
+{
+    return &capture->driver;
+}
+
+static void *allocate_aligned(size_t size)
+{
+    void *memory = aligned_alloc(RTE_CACHE_LINE_SIZE, size);
+
+    return memory ? memset(memory, 0, size) : NULL;
+}
+
+static bool set_up(struct capture *capture, const struct config *config, struct error *error)
+{
+    static const uint8_t any_ipv4[4];
+    const struct net_address any[] = {net_address_from_ipv4(any_ipv4), {{0}}};
+
+    for (int side = 0; side < NET_SIDES; side++) {
+        const struct net_address *address = &config->side[side].address;
+
+        if (net_address_equal(address, &any[0]) || net_address_equal(address, &any[1]))
+            return fail(error,
+                        "[%s] address: a replay needs the address that the node has in the "
+                        "capture, not a wildcard",
+                        side == NET_GB ? "gb" : "gn");
+        capture->input.local[side] =
+            (struct net_endpoint){*address, (uint16_t)config->side[side].port};
+    }
+    capture->offered = allocate_aligned((size_t)rte_ring_get_memsize(RING_PLACES));
+    if (capture->offered)
+        rte_ring_init(capture->offered, "capture", RING_PLACES, RING_F_SP_ENQ | RING_F_SC_DEQ);
+    capture->input.reassembly = net_reassembly_create();
+    return (capture->offered && capture->input.reassembly) || fail(error, "out of memory");
+}
+
+struct capture *capture_open(const struct config *config, const char *input, const char *output,
+                             struct rte_mempool *pool, struct counters *counters,
+                             struct error *error)
+{
+    struct capture *capture = allocate_aligned(sizeof(*capture));
+
+    if (!capture) {
+        fail(error, "out of memory");
+        return NULL;
+    }
+    capture->driver.ops = &ops;
+    capture->pool = pool;
+    capture->counters = counters;
+    if (set_up(capture, config, error))
+        capture->reader = reader_open(input, error);
+    if (capture->reader)
+        capture->writer = writer_open(output, config, error);
+    if (capture->writer)
+        return capture;
+    capture_close(capture);
+    return NULL;
+}
+
+void capture_close(struct capture *capture)
+{
+    if (!capture)
+        return;
+    for (void *m; capture->offered && rte_ring_sc_dequeue(capture->offered, &m) == 0;)
+        rte_pktmbuf_free(m);
+    free(capture->offered);
+    net_reassembly_destroy(capture->input.reassembly);
+    reader_close(capture->reader);
+    writer_close(capture->writer);
+    outbox_free(&capture->outbox);
+    free(capture);
+}
+
+/* Checksums go unchecked: a capture taken on the sender has whatever offload left in them. */
+static enum counter unwrap(struct capture *capture, const struct record *record,
+                           struct net_datagram *datagram)
+{
+    enum counter outcome = C_skip_unreadable;
+    struct net_frame frame;
+
+    if (!record->parse)
+        return C_skip_link_type;
+    if (record->parse(&frame, record->data, record->length))
+        outcome = net_accept(&capture->input, &frame, NET_TRUST_CHECKSUMS, capture->read_time,
+                             capture->counters, datagram);
+    if (record->snapped && outcome == C_skip_unreadable)
+        return C_skip_snapped;
+    if (record->snapped && outcome == C_drop_ip_cut_short)
+        return C_drop_snapped;
+    return outcome;
+}
+
+static struct rte_mbuf *packet_for_node(struct capture *capture, const struct record *record)
+{
+    struct net_datagram datagram = {0};
+    enum counter outcome = unwrap(capture, record, &datagram);
+
+    count(capture->counters, outcome);
+    if (outcome != C_udp_rx)
+        return NULL;
+    if (record->is_ethernet)
+        writer_learn(capture->writer, datagram.side, &datagram.peer.address, record->data);
+
+    struct rte_mbuf *m = packet_from(capture->pool, datagram.data, datagram.length);
+    if (m)
+        net_label(m, &datagram, capture->read_time);
+    else
+        count(capture->counters, C_drop_no_buffer);
+    return m;
+}
+
+bool capture_read(struct capture *capture, struct capture_packet *next)
+{
+    struct record record;
+
+    if (!reader_next(capture->reader, &record))
+        return false;
+    count(capture->counters, C_capture_read);
+    if (record.time < capture->read_time)
+        count(capture->counters, C_capture_time_clamped);
+    capture->read_time = time_max(capture->read_time, record.time);
+    next->number = ++capture->number;
+    next->time = capture->read_time;
+    next->packet = packet_for_node(capture, &record);
+    return true;
+}
+
+void capture_offer(struct capture *capture, struct rte_mbuf **packets, unsigned count)
+{
+    RTE_VERIFY(rte_ring_sp_enqueue_bulk(capture->offered, (void **)packets, count, NULL) == count);
+}
+
+bool capture_write(struct capture *capture, uint64_t now, struct error *error)
+{
+    size_t count;
+
+    if (!outbox_collect(&capture->outbox, time_max(now, capture->written_time), &count, error))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        const struct letter *letter = capture->outbox.sorted[i];
+
+        capture->written_time = letter->time;
+        if (!writer_write(capture->writer, letter, capture->counters, error))
+            return false;
+    }
+    return true;
+}
+
+bool capture_finish(struct capture *capture, struct error *error)
+{
+    net_reassembly_expire(capture->input.reassembly, TIME_NEVER, capture->counters);
+    return writer_flush(capture->writer, error) && reader_succeeded(capture->reader, error);
+}

@@ -1,0 +1,31 @@
+/* libpcap refuses a pcapng file whose interfaces differ in link type or snap length, as those of
+ * mergecap and of `dumpcap -i A -i B` do. This filter shows it identical interfaces, and keeps the
+ * true link type of the packet that passed last. Other formats pass unchanged. */
+#pragma once
+
+#include "drivers/capture/source.h"
+
+#define INTERFACES_MAX 4096
+/* As much of a block as we look at. */
+#define INTERFACES_HEAD 16
+
+/* Start from all zeros and a source. */
+struct interfaces {
+    struct source *source;
+    uint8_t magic[INTERFACES_HEAD]; /* how the file starts */
+    size_t magic_length;
+    bool is_pcapng;
+    bool big_endian;
+    bool ended;
+    int link_type; /* a LINKTYPE_ value, or -1 for an interface beyond INTERFACES_MAX */
+    uint8_t head[INTERFACES_HEAD];
+    size_t head_length;
+    size_t position; /* in the block */
+    size_t block_length;
+    size_t count;
+    uint16_t link_types[INTERFACES_MAX];
+};
+
+/* Never goes past the end of a block, so a buffered reader cannot run ahead of `link_type`.
+ * Returns 0 at the end. */
+size_t interfaces_read(struct interfaces *interfaces, uint8_t *to, size_t most);

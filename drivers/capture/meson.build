@@ -1,0 +1,8 @@
+capture = declare_dependency(
+    link_with: static_library(
+        'capture',
+        files('capture.c', 'interfaces.c', 'link.c', 'outbox.c', 'reader.c', 'source.c', 'writer.c'),
+        dependencies: [net, isal, pcap],
+    ),
+    dependencies: [net, isal, pcap],
+)

@@ -1,0 +1,41 @@
+#include "net/input.h"
+
+static bool may_hold_udp(const struct net_ip *ip)
+{
+    return ip->protocol == IPPROTO_UDP || (ip->ipv6 && ip->protocol == IPPROTO_DSTOPTS);
+}
+
+static bool shows_other_port(const struct net_input *input, const struct net_ip *ip)
+{
+    return ip->protocol == IPPROTO_UDP && ip->offset == 0 && ip->length >= 4 &&
+           net_side_of(input, ip) == NET_SIDES;
+}
+
+/* It is a drop only if, as far as it can be read, it was meant for us. */
+enum counter net_why_refused(const struct net_input *input, const struct net_ip *ip,
+                             enum net_ip_result result)
+{
+    if (result == NET_IP_OTHER_TYPE)
+        return C_skip_not_ip;
+    if (result == NET_IP_UNREADABLE)
+        return C_skip_unreadable;
+    if (!net_is_local_address(input, &ip->destination))
+        return C_skip_other_address;
+    if (result == NET_IP_MALFORMED)
+        return C_drop_ip_malformed;
+    if (!may_hold_udp(ip))
+        return C_skip_other_protocol;
+    return shows_other_port(input, ip) ? C_skip_other_port : C_drop_ip_cut_short;
+}
+
+enum counter net_accept_fragment(struct net_input *input, struct net_ip *ip, uint64_t now,
+                                 struct counters *counters)
+{
+    if (!may_hold_udp(ip))
+        return C_skip_other_protocol;
+
+    enum counter outcome = net_reassemble(input->reassembly, ip, now, counters);
+    if (outcome == C_ip_reassembled && ip->ipv6 && !net_ipv6_skip_extensions(ip))
+        return C_drop_ip_malformed;
+    return outcome;
+}

@@ -1,0 +1,140 @@
+/* From a link's frame to the payload of a UDP datagram that is addressed to the node. */
+#pragma once
+
+#include "net/reassembly.h"
+#include "net/udp.h"
+
+/* One for each core that receives. */
+struct net_input {
+    struct net_endpoint local[NET_SIDES];
+    struct net_reassembly *reassembly;
+};
+
+enum net_checksums {
+    NET_TRUST_CHECKSUMS, /* the port has checked them, or offload never filled them in */
+    NET_VERIFY_CHECKSUMS,
+};
+
+struct net_datagram {
+    const uint8_t *data;
+    size_t length; /* at most PACKET_MAX_LENGTH */
+    struct net_peer peer;
+    enum net_side side;
+    bool reassembled; /* `data` is not in the frame, and lasts until the next fragment */
+};
+
+static inline bool net_is_local_address(const struct net_input *input,
+                                        const struct net_address *address)
+{
+    return net_address_equal(address, &input->local[NET_GB].address) ||
+           net_address_equal(address, &input->local[NET_GN].address);
+}
+
+/* NET_SIDES if neither listens there. `ip` holds at least the UDP ports. */
+static inline enum net_side net_side_of(const struct net_input *input, const struct net_ip *ip)
+{
+    uint16_t port = get_be16(ip->payload + 2);
+    enum net_side side = NET_GB;
+
+    while (side < NET_SIDES && (port != input->local[side].port ||
+                                !net_address_equal(&ip->destination, &input->local[side].address)))
+        side++;
+    return side;
+}
+
+static inline bool net_udp_checksum_is_good(const struct net_ip *ip, size_t length)
+{
+    if (get_be16(ip->payload + 6) == 0)
+        return !ip->ipv6; /* RFC 8200 8.1 */
+    return net_udp_checksum(&ip->source, &ip->destination, ip->payload, length) == 0;
+}
+
+static inline enum counter net_accept_udp(const struct net_input *input, const struct net_ip *ip,
+                                          enum net_checksums checksums,
+                                          struct net_datagram *datagram)
+{
+    if (ip->protocol != IPPROTO_UDP || net_ip_is_fragment(ip))
+        return C_skip_other_protocol;
+    if (ip->length < NET_UDP_HEADER)
+        return C_drop_udp_malformed;
+    datagram->side = net_side_of(input, ip);
+    if (datagram->side == NET_SIDES)
+        return C_skip_other_port;
+
+    size_t length = get_be16(ip->payload + 4);
+    if (length < NET_UDP_HEADER || length > ip->length)
+        return C_drop_udp_malformed;
+    if (length > NET_UDP_HEADER + PACKET_MAX_LENGTH)
+        return C_drop_udp_too_long;
+    if (checksums == NET_VERIFY_CHECKSUMS && !net_udp_checksum_is_good(ip, length))
+        return C_drop_udp_checksum;
+    datagram->data = ip->payload + NET_UDP_HEADER;
+    datagram->length = length - NET_UDP_HEADER;
+    datagram->peer = (struct net_peer){ip->source, get_be16(ip->payload), NET_UDP};
+    return C_udp_rx;
+}
+
+/* The rare paths of net_accept(). */
+enum counter net_why_refused(const struct net_input *input, const struct net_ip *ip,
+                             enum net_ip_result result);
+enum counter net_accept_fragment(struct net_input *input, struct net_ip *ip, uint64_t now,
+                                 struct counters *counters);
+
+/* Returns the one counter that says what became of the frame, for the caller to count.
+ * C_udp_rx means that `datagram` is set. */
+static inline enum counter net_accept(struct net_input *input, const struct net_frame *frame,
+                                      enum net_checksums checksums, uint64_t now,
+                                      struct counters *counters, struct net_datagram *datagram)
+{
+    struct net_ip ip;
+    enum net_ip_result result = net_ip_parse(&ip, frame);
+
+    if (unlikely(result != NET_IP_OK))
+        return net_why_refused(input, &ip, result);
+    if (!net_is_local_address(input, &ip.destination))
+        return C_skip_other_address;
+    if (checksums == NET_VERIFY_CHECKSUMS && !ip.ipv6 &&
+        net_sum_finish(net_sum(frame->data, net_ipv4_header_length(frame->data))) != 0)
+        return C_drop_ip_checksum;
+
+    datagram->reassembled = net_ip_is_fragment(&ip);
+    if (unlikely(datagram->reassembled)) {
+        enum counter outcome = net_accept_fragment(input, &ip, now, counters);
+        if (outcome != C_ip_reassembled)
+            return outcome;
+        count(counters, outcome);
+    }
+    return net_accept_udp(input, &ip, checksums, datagram);
+}
+
+static inline void net_label(struct rte_mbuf *m, const struct net_datagram *datagram, uint64_t now)
+{
+    struct packet *packet = packet_of(m);
+
+    packet->time = now;
+    packet->peer = datagram->peer;
+    packet->side = (uint8_t)datagram->side;
+}
+
+/* net_accept() for an Ethernet frame in a buffer of PACKET_BUFFER_SIZE. With C_udp_rx, the packet
+ * is now the labelled payload. Otherwise it is untouched, for ARP and the like. */
+static inline enum counter net_receive(struct net_input *input, struct rte_mbuf *m,
+                                       enum net_checksums checksums, uint64_t now,
+                                       struct counters *counters)
+{
+    struct net_frame frame;
+    struct net_datagram datagram;
+
+    if (!net_ethernet_parse(&frame, packet_data(m), m->data_len))
+        return C_skip_unreadable;
+
+    enum counter outcome = net_accept(input, &frame, checksums, now, counters, &datagram);
+    if (outcome != C_udp_rx)
+        return outcome;
+    if (unlikely(datagram.reassembled))
+        datagram.data =
+            memcpy((uint8_t *)m->buf_addr + PACKET_HEADROOM, datagram.data, datagram.length);
+    packet_narrow(m, datagram.data, datagram.length);
+    net_label(m, &datagram, now);
+    return outcome;
+}
