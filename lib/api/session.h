@@ -1,0 +1,53 @@
+/* The JSON API in front of one engine. A session is one client: a command file or a connection.
+ * All of these are called from the engine's host thread. */
+#pragma once
+
+#include "engine/engine.h"
+
+/* The longest request, without its line end. */
+#define API_MAX_LINE 16384
+
+enum api_line_kind {
+    API_LINE_OK,
+    API_LINE_ERROR,
+    API_LINE_EVENT,
+};
+
+/* One JSON object and its newline. It is valid during the callback. */
+struct api_line {
+    enum api_line_kind kind;
+    const char *text;
+    size_t length;
+    uint64_t tag;      /* a reply: what its request was submitted with */
+    const char *error; /* API_LINE_ERROR: the cause, as plain text */
+};
+
+struct api_client {
+    void *context;
+    /* Must not block or call back into the API. It has to take every reply, so a client that is
+     * behind stops submitting. It may refuse an event by returning false: the next line that it
+     * takes is then `events-lost`. */
+    bool (*write)(void *context, const struct api_line *line);
+    bool subscribed;   /* from the start, as if it had sent `subscribe` */
+    bool command_file; /* `before_packet` is allowed, and is the caller's to honour */
+};
+
+/* Both return NULL when memory is short. Close the sessions before destroying the API. */
+struct api *api_create(struct engine *engine);
+struct api_session *api_session_open(struct api *api, const struct api_client *client);
+
+/* Its unanswered requests still take effect. */
+void api_session_close(struct api_session *session);
+void api_destroy(struct api *api);
+
+/* Takes one request, good or bad, which gets one reply from a later api_poll(), in the order of
+ * submission. False is back-pressure: the line was not taken; let the engine run, api_poll(), and
+ * offer it again. The line may hold a key, so the caller wipes it once taken. */
+bool api_session_submit(struct api_session *session, const char *line, size_t length, uint64_t tag);
+
+/* How many of its requests await their replies. */
+unsigned api_session_pending(const struct api_session *session);
+
+/* Hands the engine's replies and events to the sessions until engine_poll() has no more, and
+ * returns how many there were. Nothing else may call engine_submit() or engine_poll(). */
+unsigned api_poll(struct api *api);
