@@ -1,1 +1,11 @@
 # One Criterion program a library.
+
+test(
+    'gb',
+    executable(
+        'test-gb',
+        files('gb/bssgp.c', 'gb/ns.c', 'gb/rig.c', 'gb/tlv.c', 'gb/topology.c'),
+        files('../../lib/engine/signalling.c', '../../lib/engine/topology.c'),
+        dependencies: [gb, criterion, threads],
+    ),
+)
