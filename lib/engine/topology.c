@@ -57,20 +57,27 @@ struct topology {
     struct topology_nsvc *_Atomic first_of_nse[UINT16_MAX + 1];
 };
 
-static struct peer_key peer_key(const struct net_peer *peer)
+static uint64_t peer_word(const struct net_peer *peer, unsigned i)
 {
-    struct peer_key key = {.words = {[2] = (uint32_t)peer->bearer << 16 | peer->port}};
+    uint64_t word;
 
-    memcpy(key.words, &peer->address, sizeof(peer->address));
-    return key;
+    if (i == 2)
+        return (uint32_t)peer->bearer << 16 | peer->port;
+    memcpy(&word, peer->address.octets + i * sizeof(word), sizeof(word));
+    return word;
 }
 
-static uint32_t peer_hash(const struct peer_key *key)
+static struct peer_key peer_key(const struct net_peer *peer)
 {
-    uint32_t hash = rte_hash_crc_8byte(key->words[0], 0);
+    return (struct peer_key){{peer_word(peer, 0), peer_word(peer, 1), peer_word(peer, 2)}};
+}
 
-    hash = rte_hash_crc_8byte(key->words[1], hash);
-    return rte_hash_crc_8byte(key->words[2], hash);
+static inline uint32_t peer_hash(const struct net_peer *peer)
+{
+    uint32_t hash = rte_hash_crc_8byte(peer_word(peer, 0), 0);
+
+    hash = rte_hash_crc_8byte(peer_word(peer, 1), hash);
+    return rte_hash_crc_8byte(peer_word(peer, 2), hash);
 }
 
 static struct peer_key key_of(const struct topology_nsvc *nsvc)
@@ -173,19 +180,20 @@ void topology_destroy(struct topology *topology)
     rte_free(topology);
 }
 
-static bool has_key(const struct topology_nsvc *nsvc, const struct peer_key *key)
+static bool has_peer(const struct topology_nsvc *nsvc, const struct net_peer *peer)
 {
-    return LOAD(nsvc->peer[0]) == key->words[0] && LOAD(nsvc->peer[1]) == key->words[1] &&
-           LOAD(nsvc->peer[2]) == key->words[2];
+    return LOAD(nsvc->peer[0]) == peer_word(peer, 0) && LOAD(nsvc->peer[1]) == peer_word(peer, 1) &&
+           LOAD(nsvc->peer[2]) == peer_word(peer, 2);
 }
 
 int topology_nsei_of(const struct topology *topology, const struct net_peer *peer)
 {
-    struct peer_key key = peer_key(peer);
-    uint32_t hash = peer_hash(&key);
+    uint32_t hash = peer_hash(peer);
     struct topology_nsvc *nsvc = LOAD(topology->shortcuts[hash % SHORTCUTS]);
 
-    if (unlikely(!nsvc || !has_key(nsvc, &key))) {
+    if (unlikely(!nsvc || !has_peer(nsvc, peer))) {
+        /* Built only here: copying it stalls on store forwarding. */
+        struct peer_key key = peer_key(peer);
         int32_t position = rte_hash_lookup_with_hash(topology->peer_index, &key, hash);
 
         if (position < 0)
@@ -244,7 +252,8 @@ bool topology_path(const struct topology *topology, const struct topology_cell *
         return false;
 
     struct peer_key key = key_of(best);
-    memcpy(&peer->address, key.words, sizeof(peer->address));
+    memcpy(peer->address.octets, &key.words[0], sizeof(uint64_t));
+    memcpy(peer->address.octets + sizeof(uint64_t), &key.words[1], sizeof(uint64_t));
     peer->port = (uint16_t)key.words[2];
     peer->bearer = (uint16_t)(key.words[2] >> 16);
     return true;
@@ -259,7 +268,7 @@ struct topology_nsvc *topology_add_nsvc(struct topology *topology, uint16_t nsei
                                         const struct net_peer *peer)
 {
     struct peer_key key = peer_key(peer);
-    uint32_t hash = peer_hash(&key);
+    uint32_t hash = peer_hash(peer);
     int32_t position = rte_hash_add_key_with_hash(topology->peer_index, &key, hash);
 
     if (position < 0)
