@@ -1,10 +1,9 @@
 /* A file of requests, one a line, with blank lines and # comments between them. */
 #pragma once
 
-#include "base/error.h"
+#include "api/text_file.h"
 
-#include <stddef.h>
-#include <stdint.h>
+#define COMMAND_FILE_MAX_SIZE ((size_t)1 << 30)
 
 struct command_line {
     const char *text;
@@ -16,8 +15,7 @@ struct command_line {
 struct command_file {
     struct command_line *lines; /* by before_packet, and within that as in the file */
     size_t count;
-    char *text;
-    size_t size;
+    struct text_file source;
 };
 
 /* Fails only for a file that cannot be read as text. A wrong request is left to the session, which

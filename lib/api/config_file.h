@@ -11,6 +11,3 @@ bool config_file_read(struct config *config, const char *path, struct error *err
  * with the value, so that the caller can name the flag. */
 bool config_set(struct config *config, const char *section, const char *key, const char *value,
                 struct error *error);
-
-/* The keys in turn, from 0. False after the last. */
-bool config_key_at(unsigned index, const char **section, const char **key);

@@ -25,7 +25,7 @@ struct api_line {
 struct api_client {
     void *context;
     /* Must not block or call back into the API. It has to take every reply, so a client that is
-     * behind stops submitting. It may refuse an event by returning false: the next line that it
+     * behind stops submitting. It may refuse an event by returning false: the next event that it
      * takes is then `events-lost`. */
     bool (*write)(void *context, const struct api_line *line);
     bool subscribed;   /* from the start, as if it had sent `subscribe` */

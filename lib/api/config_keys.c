@@ -1,0 +1,140 @@
+#include "api/config_keys.h"
+
+#include <assert.h>
+#include <bsd/stdlib.h>
+#include <bsd/string.h>
+#include <rte_common.h>
+#include <strings.h>
+
+#define PEER_SEPARATORS ", \t\"'"
+
+static bool read_number(const struct config_key *key, const char *value, void *member,
+                        struct error *error)
+{
+    const char *problem;
+    long long number = strtonum(value, key->min, key->max, &problem);
+
+    if (problem)
+        return fail(error, "must be a whole number from %u to %u, not \"%.60s\"", key->min,
+                    key->max, value);
+    *(unsigned *)member = (unsigned)number;
+    return true;
+}
+
+static bool read_boolean(__rte_unused const struct config_key *key, const char *value, void *member,
+                         struct error *error)
+{
+    static const char *const words[] = {"no", "yes", "false", "true", "off", "on", "0", "1"};
+
+    for (size_t i = 0; i < RTE_DIM(words); i++) {
+        if (strcasecmp(value, words[i]) == 0) {
+            *(bool *)member = i % 2;
+            return true;
+        }
+    }
+    return fail(error, "must be yes or no, not \"%.60s\"", value);
+}
+
+static bool read_text(const struct config_key *key, const char *value, void *member,
+                      struct error *error)
+{
+    if (strlen(value) > key->max)
+        return fail(error, "must be at most %u octets long", key->max);
+    strlcpy(member, value, key->max + 1);
+    return true;
+}
+
+static bool read_driver(__rte_unused const struct config_key *key, const char *value, void *member,
+                        struct error *error)
+{
+    bool ethdev = strcasecmp(value, "ethdev") == 0;
+
+    if (!ethdev && strcasecmp(value, "socket") != 0)
+        return fail(error, "must be socket or ethdev, not \"%.60s\"", value);
+    *(enum config_driver *)member = ethdev ? CONFIG_DRIVER_ETHDEV : CONFIG_DRIVER_SOCKET;
+    return true;
+}
+
+static bool read_address(__rte_unused const struct config_key *key, const char *value, void *member,
+                         struct error *error)
+{
+    return net_address_parse(member, value) ||
+           fail(error,
+                "must be one IPv4 or IPv6 address, without a port or a length, not \"%.60s\"",
+                value);
+}
+
+static bool read_peers(__rte_unused const struct config_key *key, const char *value, void *member,
+                       struct error *error)
+{
+    struct config_side *side = (void *)((char *)member - offsetof(struct config_side, peers));
+
+    side->peer_count = 0;
+    while (*(value += strspn(value, PEER_SEPARATORS))) {
+        size_t length = strcspn(value, PEER_SEPARATORS);
+        char text[NET_ADDRESS_TEXT + 16];
+
+        if (side->peer_count == CONFIG_MAX_PEERS)
+            return fail(error, "lists more than %d prefixes", CONFIG_MAX_PEERS);
+        strlcpy(text, value, RTE_MIN(length + 1, sizeof(text)));
+        if (!net_prefix_parse(&side->peers[side->peer_count++], text))
+            return fail(error, "\"%s\" is not an address or a prefix such as 192.0.2.0/24", text);
+        value += length;
+    }
+    return side->peer_count > 0 || fail(error, "lists no prefix");
+}
+
+#define KEY(in, key, member, ...)                                                 \
+    {                                                                             \
+        .section = (in), .name = #key, .offset = offsetof(struct config, member), \
+        .read = __VA_ARGS__                                                       \
+    }
+#define NODE(key, ...) KEY("node", key, key, __VA_ARGS__)
+#define SIDES(key, ...) \
+    KEY("gb", key, side[NET_GB].key, __VA_ARGS__), KEY("gn", key, side[NET_GN].key, __VA_ARGS__)
+#define LLC(key, ...) KEY("llc", key, llc.key, __VA_ARGS__)
+#define NUMBER(least, most) read_number, .min = (least), .max = (most)
+
+/* docs/configuration.md has to name every one. */
+const struct config_key config_keys[] = {
+    NODE(workers, NUMBER(1, CONFIG_MAX_WORKERS)),
+    NODE(max_subscribers, NUMBER(1, CONFIG_MAX_SUBSCRIBERS)),
+    NODE(max_contexts, NUMBER(1, 4 * CONFIG_MAX_SUBSCRIBERS)),
+    NODE(buffers, NUMBER(1024, 16000000)),
+    NODE(max_nses, NUMBER(1, 65536)),
+    NODE(max_cells, NUMBER(1, 1000000)),
+    NODE(poll, read_boolean),
+    NODE(socket, read_text, .max = sizeof(((struct config *)0)->socket) - 1),
+    SIDES(driver, read_driver),
+    SIDES(address, read_address, .required = true),
+    SIDES(port, NUMBER(1, 65535)),
+    SIDES(peers, read_peers, .required = true),
+    SIDES(mtu, NUMBER(576, 65535)),
+    LLC(min_t200, NUMBER(1, 4095)),
+    LLC(min_n200, NUMBER(1, 15)),
+    LLC(max_n201_u, NUMBER(140, 1520)),
+    LLC(max_n201_i, NUMBER(140, 1520)),
+    LLC(max_md, NUMBER(9, 24320)),
+    LLC(max_mu, NUMBER(9, 24320)),
+    LLC(max_kd, NUMBER(1, 255)),
+    LLC(max_ku, NUMBER(1, 255)),
+};
+
+const unsigned config_key_count = RTE_DIM(config_keys);
+static_assert(RTE_DIM(config_keys) <= CONFIG_MAX_KEYS, "raise CONFIG_MAX_KEYS");
+
+const struct config_key *config_key_find(const char *section, const char *name)
+{
+    for (const struct config_key *key = config_keys; key < config_keys + config_key_count; key++)
+        if (strcasecmp(section, key->section) == 0 && strcasecmp(name, key->name) == 0)
+            return key;
+    return NULL;
+}
+
+bool config_key_set(const struct config_key *key, struct config *config, const char *value,
+                    struct error *error)
+{
+    if (!value[0])
+        return fail(error, "has no value");
+    return key->read(key, value, (char *)config + key->offset, error);
+}

@@ -1,0 +1,21 @@
+api_library = static_library(
+    'api',
+    files(
+        'command_file.c',
+        'config_file.c',
+        'config_keys.c',
+        'help.c',
+        'names.c',
+        'request.c',
+        'session.c',
+        'table.c',
+        'text_file.c',
+        'value_read.c',
+        'value_write.c',
+    ),
+    dependencies: [net, jansson, inih],
+)
+
+# Its unit tests put an engine of their own behind it.
+api_alone = declare_dependency(link_with: api_library, dependencies: [net, jansson, inih])
+api = declare_dependency(dependencies: [api_alone, get_variable('engine', [])])

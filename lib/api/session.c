@@ -1,0 +1,262 @@
+#include "api/session.h"
+
+#include "api/help.h"
+#include "api/request.h"
+#include "api/value.h"
+
+#include <bsd/sys/queue.h>
+#include <string.h>
+
+/* Room for the longest line, which is the reply to `help`. */
+#define OUTPUT_SIZE (128 * 1024)
+
+struct api_session {
+    LIST_ENTRY(api_session) link;
+    struct api *api;
+    struct api_client client;
+    unsigned pending;
+    uint64_t lost;
+};
+
+/* A request that awaits its reply. */
+struct pending {
+    struct api_session *session;       /* NULL once that is closed */
+    const struct api_command *command; /* NULL if the request was wrong */
+    json_t *id;
+    uint64_t tag;
+    struct error error;
+};
+
+/* The engine replies in order, so one queue keeps the order of every session. */
+struct api {
+    struct engine *engine;
+    LIST_HEAD(, api_session) sessions;
+    unsigned first;
+    unsigned count;
+    struct pending queue[ENGINE_MAX_REQUESTS];
+    char output[OUTPUT_SIZE];
+};
+
+static struct pending *queued(struct api *api, unsigned index)
+{
+    return &api->queue[(api->first + index) % ENGINE_MAX_REQUESTS];
+}
+
+struct api *api_create(struct engine *engine)
+{
+    struct api *api = calloc(1, sizeof(*api));
+
+    if (api)
+        api->engine = engine;
+    return api;
+}
+
+void api_destroy(struct api *api)
+{
+    for (unsigned i = 0; api && i < api->count; i++)
+        json_decref(queued(api, i)->id);
+    free(api);
+}
+
+struct api_session *api_session_open(struct api *api, const struct api_client *client)
+{
+    struct api_session *session = malloc(sizeof(*session));
+
+    if (session) {
+        *session = (struct api_session){.api = api, .client = *client};
+        LIST_INSERT_HEAD(&api->sessions, session, link);
+    }
+    return session;
+}
+
+void api_session_close(struct api_session *session)
+{
+    if (!session)
+        return;
+    for (unsigned i = 0; i < session->api->count; i++)
+        if (queued(session->api, i)->session == session)
+            queued(session->api, i)->session = NULL;
+    LIST_REMOVE(session, link);
+    free(session);
+}
+
+unsigned api_session_pending(const struct api_session *session)
+{
+    return session->pending;
+}
+
+static bool is_for_engine(const struct pending *pending)
+{
+    return pending->command && pending->command->handler == API_ENGINE;
+}
+
+bool api_session_submit(struct api_session *session, const char *line, size_t length, uint64_t tag)
+{
+    struct api *api = session->api;
+    struct api_request request;
+
+    if (api->count == ENGINE_MAX_REQUESTS)
+        return false;
+
+    struct pending *pending = queued(api, api->count);
+    bool good =
+        api_request_read(&request, line, length, session->client.command_file, &pending->error);
+    pending->session = session;
+    pending->command = good ? request.command : NULL;
+    pending->id = request.id;
+    pending->tag = tag;
+
+    bool taken = !is_for_engine(pending) || engine_submit(api->engine, &request.primitive);
+    explicit_bzero(request.primitive.kc, sizeof(request.primitive.kc));
+    if (!taken) {
+        json_decref(request.id);
+        return false;
+    }
+    /* Now and not with the reply, which the events of later requests may overtake. */
+    if (good && request.command->handler == API_SUBSCRIBE)
+        session->client.subscribed = true;
+    api->count++;
+    session->pending++;
+    return true;
+}
+
+/* Releases the object. */
+static struct api_line line_of(enum api_line_kind kind, json_t *object, char *text, size_t size)
+{
+    static const char failure[] = "{\"ok\": false, \"error\": \"reply: out of memory\"}\n";
+    size_t length = json_dumpb(object, text, size, 0);
+
+    json_decref(object);
+    if (length == 0 || length >= size)
+        return (struct api_line){.kind = kind, .text = failure, .length = sizeof(failure) - 1};
+    text[length] = '\n';
+    return (struct api_line){.kind = kind, .text = text, .length = length + 1};
+}
+
+static bool deliver(const struct api_session *session, const struct api_line *line)
+{
+    return session->client.write(session->client.context, line);
+}
+
+static void write_fields(json_t *object, const struct api_field *const *fields,
+                         const struct llcx_event *event)
+{
+    for (; *fields; fields++)
+        api_value_write(object, *fields, event);
+}
+
+static void write_stats(json_t *reply, const struct engine *engine)
+{
+    struct engine_levels levels = engine_levels(engine);
+    json_t *counters = json_object();
+
+    for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
+        json_object_set_new(counters, counter_name(counter),
+                            json_integer((json_int_t)engine_counter(engine, counter)));
+    json_object_set_new(reply, "counters", counters);
+    json_object_set_new(reply, "levels",
+                        json_pack("{sI sI sI}", "subscribers", (json_int_t)levels.subscribers,
+                                  "contexts", (json_int_t)levels.contexts, "buffers_in_use",
+                                  (json_int_t)levels.buffers_in_use));
+}
+
+static void send_reply(struct api *api, const struct pending *pending,
+                       const struct llcx_event *answer)
+{
+    const char *error = pending->command ? NULL : pending->error.text;
+    json_t *reply = json_object();
+
+    if (answer && answer->error[0])
+        error = answer->error;
+    if (pending->id)
+        json_object_set_nocheck(reply, "id", pending->id);
+    json_object_set_new_nocheck(reply, "ok", json_boolean(!error));
+    if (error)
+        json_object_set_new(reply, "error", json_string(error));
+    else if (answer)
+        write_fields(reply, pending->command->reply, answer);
+    else if (pending->command->handler == API_STATS)
+        write_stats(reply, api->engine);
+    else if (pending->command->handler == API_HELP)
+        api_help_write(reply);
+
+    struct api_line line =
+        line_of(error ? API_LINE_ERROR : API_LINE_OK, reply, api->output, sizeof(api->output));
+    line.tag = pending->tag;
+    line.error = error;
+    deliver(pending->session, &line);
+}
+
+/* `answer` is the engine's, or NULL for a request that never went there. */
+static void answer_first(struct api *api, const struct llcx_event *answer)
+{
+    struct pending *pending = queued(api, 0);
+
+    if (pending->session) {
+        pending->session->pending--;
+        send_reply(api, pending, answer);
+    }
+    json_decref(pending->id);
+    api->first = (api->first + 1) % ENGINE_MAX_REQUESTS;
+    api->count--;
+}
+
+static struct api_line event_line(const struct llcx_event *event, char *text, size_t size)
+{
+    const struct api_event *entry = &api_events[event->type];
+    json_t *object = json_object();
+
+    json_object_set_new_nocheck(object, "event", json_string_nocheck(entry->name));
+    write_fields(object, entry->fields, event);
+    return line_of(API_LINE_EVENT, object, text, size);
+}
+
+/* True once the session knows of every event that it missed. */
+static bool report_losses(struct api_session *session)
+{
+    char text[64];
+
+    if (session->lost) {
+        struct llcx_event event = {.type = LLCX_EVENTS_LOST, .lost = session->lost};
+        struct api_line line = event_line(&event, text, sizeof(text));
+
+        if (deliver(session, &line))
+            session->lost = 0;
+    }
+    return !session->lost;
+}
+
+static void publish(struct api *api, const struct llcx_event *event)
+{
+    struct api_line line = {0};
+    struct api_session *session;
+
+    LIST_FOREACH (session, &api->sessions, link) {
+        if (!session->client.subscribed)
+            continue;
+        if (!line.text)
+            line = event_line(event, api->output, sizeof(api->output));
+        if (!report_losses(session) || !deliver(session, &line))
+            session->lost += event->type == LLCX_EVENTS_LOST ? event->lost : 1;
+    }
+}
+
+unsigned api_poll(struct api *api)
+{
+    struct api_session *session;
+    struct llcx_event event;
+    unsigned handled = 0;
+
+    LIST_FOREACH (session, &api->sessions, link)
+        report_losses(session);
+    for (;; handled++) {
+        if (api->count && !is_for_engine(queued(api, 0)))
+            answer_first(api, NULL);
+        else if (!engine_poll(api->engine, &event))
+            return handled;
+        else if (event.type == LLCX_REPLY)
+            answer_first(api, &event);
+        else if (event.type < api_event_count && api_events[event.type].name)
+            publish(api, &event);
+    }
+}

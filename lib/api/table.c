@@ -1,0 +1,68 @@
+#include "api/table.h"
+
+#include <rte_common.h>
+
+static const char *const algorithm_words[] = {
+    [LLCX_GEA0] = "GEA0",
+    [LLCX_GEA3] = "GEA3",
+    [LLCX_GEA4] = "GEA4",
+};
+
+static const char *const cause_words[] = {
+    [LLCX_CAUSE_NONE] = "none",
+    [LLCX_CAUSE_NORMAL_RELEASE] = "normal-release",
+    [LLCX_CAUSE_NO_PEER_RESPONSE] = "no-peer-response",
+    [LLCX_CAUSE_DM_RECEIVED] = "dm-received",
+    [LLCX_CAUSE_INVALID_XID_RESPONSE] = "invalid-xid-response",
+    [LLCX_CAUSE_UNSOLICITED_UA] = "unsolicited-ua",
+    [LLCX_CAUSE_UNSOLICITED_DM] = "unsolicited-dm",
+    [LLCX_CAUSE_FRAME_REJECTED] = "frame-rejected",
+    [LLCX_CAUSE_FRMR_RECEIVED] = "frmr-received",
+    [LLCX_CAUSE_PEER_REESTABLISHED] = "peer-reestablished",
+    [LLCX_CAUSE_FCS_FAILURES] = "fcs-failures",
+    [LLCX_CAUSE_IOV_REUSED] = "iov-reused",
+    [LLCX_CAUSE_NO_RESOURCES] = "no-resources",
+};
+
+static const char *const priority_words[] = {"low", "high"};
+
+static const struct api_words algorithms = {algorithm_words, RTE_DIM(algorithm_words)};
+static const struct api_words causes = {cause_words, RTE_DIM(cause_words)};
+static const struct api_words priorities = {priority_words, RTE_DIM(priority_words)};
+
+#define RANGE(least, most) .min = (least), .max = (most)
+#define GIVEN(what) .given = LLCX_GIVEN_##what
+#define FIELD(type, field, field_kind, member, ...)                             \
+    {                                                                           \
+        .name = #field, .kind = (field_kind), .offset = offsetof(type, member), \
+        .size = sizeof(((type *)0)->member), .help = __VA_ARGS__                \
+    }
+
+static const struct api_field in_bvci;
+
+#define IN(name, ...) \
+    static const struct api_field in_##name = FIELD(struct llcx_request, name, __VA_ARGS__);
+#define OUT(name, ...) \
+    static const struct api_field out_##name = FIELD(struct llcx_event, name, __VA_ARGS__);
+#define COMMAND(...)
+#define EVENT(...)
+#include "api/table.def"
+
+const struct api_command api_commands[] = {
+#define IN(...)
+#define OUT(...)
+#define COMMAND(command, ...) {.name = (command), .help = __VA_ARGS__},
+#define EVENT(...)
+#include "api/table.def"
+};
+
+const struct api_event api_events[] = {
+#define IN(...)
+#define OUT(...)
+#define COMMAND(...)
+#define EVENT(type, name, help, ...) [type] = {name, help, {__VA_ARGS__}},
+#include "api/table.def"
+};
+
+const unsigned api_command_count = RTE_DIM(api_commands);
+const unsigned api_event_count = RTE_DIM(api_events);

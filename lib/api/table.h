@@ -1,0 +1,78 @@
+/* The commands, the events and their fields. Decoding, encoding and `help` all read these. */
+#pragma once
+
+#include "engine/llcx_primitives.h"
+
+#include <stddef.h>
+
+#define API_MAX_FIELDS 16
+
+enum api_kind {
+    API_NUMBER,
+    API_BOOLEAN,
+    API_NEGATED, /* a boolean that defaults to true; the member holds its opposite */
+    API_TLLI,
+    API_OCTETS,
+    API_KEY,
+    API_DIGITS,
+    API_ADDRESS,
+    API_WORD, /* one of `words`; the member holds its index */
+};
+
+/* When an event has the field. */
+enum api_when {
+    API_ALWAYS,
+    API_IF_SET,
+    API_IF_XID,
+    API_IF_TOM,
+};
+
+struct api_words {
+    const char *const *word; /* NULL for a value that has no name */
+    unsigned count;
+};
+
+struct api_field {
+    const char *name;
+    const char *help;
+    enum api_kind kind;
+    size_t offset; /* in llcx_request or llcx_event */
+    size_t size;
+    uint32_t min; /* of a number's value, or of a string's length */
+    uint32_t max;
+    uint32_t given;
+    enum api_when when;
+    const struct api_words *words;
+    const struct api_field *needs;
+};
+
+enum api_handler {
+    API_ENGINE,
+    API_SUBSCRIBE,
+    API_STATS,
+    API_HELP,
+};
+
+/* The lists of fields end with NULL. */
+struct api_command {
+    const char *name;
+    const char *help;
+    enum llcx_request_type type;
+    enum api_handler handler;
+    const struct api_field *required[API_MAX_FIELDS + 1];
+    const struct api_field *optional[API_MAX_FIELDS + 1];
+    const struct api_field *reply[API_MAX_FIELDS + 1];
+};
+
+struct api_event {
+    const char *name;
+    const char *help;
+    const struct api_field *fields[API_MAX_FIELDS + 1];
+};
+
+extern const struct api_command api_commands[];
+extern const unsigned api_command_count;
+
+/* By llcx_event_type. A type that is no event has no name. */
+extern const struct api_event api_events[];
+extern const unsigned api_event_count;

@@ -1,0 +1,14 @@
+/* One field's value, between JSON and its member of a request or an event. */
+#pragma once
+
+#include "api/table.h"
+#include "base/error.h"
+
+#include <jansson.h>
+
+/* The error starts with the field's name, and never quotes the value. */
+bool api_value_read(struct llcx_request *request, const struct api_field *field,
+                    const json_t *value, struct error *error);
+
+/* Adds the field to the object, if this event has it. */
+void api_value_write(json_t *object, const struct api_field *field, const struct llcx_event *event);
