@@ -10,7 +10,7 @@
  * answers. Call it before any thread uses fcs_compute(), which until then is the portable path. */
 bool fcs_select(const char *name, struct error *error);
 
-/* "vpclmul", "pclmul" or "portable". */
+/* "vpclmul512", "vpclmul", "pclmul" or "portable". */
 const char *fcs_path(void);
 
 /* The complemented remainder. Its low octet goes on the wire first. */

@@ -1,13 +1,23 @@
 /* The paths behind fcs_compute(). */
 #pragma once
 
+#include "base/kernel.h"
 #include "fcs/fcs.h"
 
-/* The generator polynomial of 5.5, reflected. */
+/* The generator polynomial of 5.5, reflected and without x^24. */
 #define FCS_POLYNOMIAL 0xad85ddU
 #define FCS_ONES 0xffffffU
 
-uint32_t fcs_portable(const uint8_t *data, size_t length);
-uint32_t fcs_pclmul(const uint8_t *data, size_t length);
-uint32_t fcs_vpclmul256(const uint8_t *data, size_t length);
-uint32_t fcs_vpclmul512(const uint8_t *data, size_t length);
+struct fcs_path {
+    struct kernel_path kernel;
+    uint32_t (*compute)(const uint8_t *data, size_t length);
+};
+
+extern const struct fcs_path fcs_portable, fcs_pclmul, fcs_vpclmul, fcs_vpclmul512;
+extern const struct kernel fcs_kernel;
+
+/* A remainder, with x^23 in bit 0, multiplied by x. */
+static inline uint32_t fcs_times_x(uint32_t remainder)
+{
+    return remainder >> 1 ^ (remainder & 1 ? FCS_POLYNOMIAL : 0);
+}

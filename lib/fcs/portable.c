@@ -14,13 +14,13 @@ __attribute__((constructor)) static void make_tables(void)
 
         for (unsigned n = 0; n < STEP; n++) {
             for (unsigned bit = 0; bit < 8; bit++)
-                crc = crc >> 1 ^ (crc & 1 ? FCS_POLYNOMIAL : 0);
+                crc = fcs_times_x(crc);
             tables[n][octet] = crc;
         }
     }
 }
 
-uint32_t fcs_portable(const uint8_t *data, size_t length)
+static uint32_t compute(const uint8_t *data, size_t length)
 {
     uint32_t crc = FCS_ONES;
 
@@ -36,3 +36,5 @@ uint32_t fcs_portable(const uint8_t *data, size_t length)
         crc = crc >> 8 ^ tables[0][data[i] ^ (crc & 0xff)];
     return crc ^ FCS_ONES;
 }
+
+const struct fcs_path fcs_portable = {{.name = "portable"}, compute};

@@ -1,4 +1,27 @@
+gea_paths = []
+if host_machine.cpu_family() == 'x86_64'
+    # The circuits are ordered to need few registers, and GCC would reorder them.
+    in_order = cc.get_supported_arguments('-fno-tree-reassoc', '-fno-tree-ter')
+    foreach file, flags : {
+        'lanes': [],
+        'avx2': in_order,
+        'avx512': ['-mavx512f', '-mavx512bw', '-mavx512vl', '-mavx512vbmi', in_order],
+    }
+        gea_paths += static_library(
+            'gea_' + file,
+            file + '.c',
+            c_args: ['-mavx2', flags],
+            dependencies: base,
+        )
+    endforeach
+endif
+
 gea = declare_dependency(
-    link_with: static_library('gea', files('gea.c', 'portable.c', 'sboxes.c'), dependencies: base),
+    link_with: static_library(
+        'gea',
+        files('gea.c', 'portable.c', 'sboxes.c'),
+        link_whole: gea_paths,
+        dependencies: base,
+    ),
     dependencies: base,
 )

@@ -1,6 +1,42 @@
-/* The paths behind gea_run(). A path's init function runs once, before its first use. */
+/* The paths behind gea_run(). */
 #pragma once
 
+#include "base/kernel.h"
 #include "gea/gea.h"
 
-void gea_portable_run(const struct gea_job *jobs, size_t count);
+#include <string.h>
+
+struct gea_path {
+    struct kernel_path kernel;
+    void (*run)(const struct gea_job *jobs, size_t count);
+};
+
+extern const struct gea_path gea_portable, gea_avx2, gea_avx512;
+extern const struct kernel gea_kernel;
+
+/* With BLKCNT, all it takes to go on with a keystream. Everything is big-endian. */
+struct gea_row {
+    uint8_t key[GEA_KEY_SIZE];
+    uint64_t a;
+    uint64_t last; /* the block before, or 0 */
+};
+
+/* The portable path's two steps, for the frames that are too few to fill a vector. */
+uint64_t gea_portable_register(const struct gea_job *job);
+void gea_portable_resume(const struct gea_row *row, unsigned blkcnt, uint8_t *data, size_t length);
+
+static inline void gea_xor(uint8_t *data, const uint8_t *stream, size_t length)
+{
+    size_t at = 0;
+
+    for (; at + sizeof(uint64_t) <= length; at += sizeof(uint64_t)) {
+        uint64_t words[2];
+
+        memcpy(&words[0], data + at, sizeof(uint64_t));
+        memcpy(&words[1], stream + at, sizeof(uint64_t));
+        words[0] ^= words[1];
+        memcpy(data + at, &words[0], sizeof(uint64_t));
+    }
+    for (; at < length; at++)
+        data[at] ^= stream[at];
+}

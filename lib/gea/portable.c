@@ -5,6 +5,7 @@
 #include "gea/paths.h"
 
 #include <endian.h>
+#include <string.h>
 
 struct round_keys {
     uint16_t kl[2];
@@ -48,12 +49,13 @@ static void schedule(struct round_keys *keys, const uint8_t *key, uint16_t modif
     }
 #pragma GCC unroll 8
     for (unsigned i = 0; i < KASUMI_ROUNDS; i++) {
-        keys[i] = (struct round_keys){
-            .kl = {rol(k[i], 1), primed[(i + 2) % 8]},
-            .ko = {rol(k[(i + 1) % 8], 5), rol(k[(i + 5) % 8], 8), rol(k[(i + 6) % 8], 13)},
-            .ki = {rol(primed[(i + 4) % 8], 7), rol(primed[(i + 3) % 8], 7),
-                   rol(primed[(i + 7) % 8], 7)},
-        };
+        keys[i].kl[0] = rol(k[i], 1);
+        keys[i].kl[1] = primed[(i + KASUMI_KL2_WORD) % 8];
+#pragma GCC unroll 3
+        for (unsigned j = 0; j < 3; j++) {
+            keys[i].ko[j] = rol(k[(i + kasumi_ko_word[j]) % 8], kasumi_ko_bits[j]);
+            keys[i].ki[j] = rol(primed[(i + kasumi_ki_word[j]) % 8], 7);
+        }
     }
 }
 
@@ -100,27 +102,45 @@ static uint64_t kasumi(uint64_t block, const struct round_keys *keys)
     return (uint64_t)(l.left << 16 | l.right) << 32 | (r.left << 16 | r.right);
 }
 
-static void cipher(const struct gea_job *job, struct round_keys *keys)
-{
-    uint64_t block = 0;
-
-    schedule(keys, job->key, GEA_KEY_MODIFIER);
-    uint64_t a = kasumi(gea_register(job), keys);
-    schedule(keys, job->key, 0);
-    for (size_t at = 0; at < job->length; at += KASUMI_BLOCK) {
-        size_t left = job->length - at;
-
-        block = kasumi(a ^ (at / KASUMI_BLOCK) ^ block, keys);
-        for (size_t i = 0; i < left && i < KASUMI_BLOCK; i++)
-            job->data[at + i] ^= (uint8_t)(block >> (56 - 8 * i));
-    }
-}
-
-void gea_portable_run(const struct gea_job *jobs, size_t count)
+uint64_t gea_portable_register(const struct gea_job *job)
 {
     struct round_keys keys[KASUMI_ROUNDS];
 
-    for (size_t i = 0; i < count; i++)
-        cipher(&jobs[i], keys);
+    schedule(keys, job->key, GEA_KEY_MODIFIER);
+    uint64_t a = kasumi(gea_register(job), keys);
+    explicit_bzero(keys, sizeof(keys));
+    return a;
+}
+
+void gea_portable_resume(const struct gea_row *row, unsigned blkcnt, uint8_t *data, size_t length)
+{
+    struct round_keys keys[KASUMI_ROUNDS];
+    uint64_t a = be64toh(row->a);
+    uint64_t block = be64toh(row->last);
+
+    schedule(keys, row->key, 0);
+    for (size_t at = 0; at < length; at += KASUMI_BLOCK) {
+        block = kasumi(a ^ blkcnt++ ^ block, keys);
+
+        uint64_t stream = htobe64(block);
+        size_t left = length - at;
+        gea_xor(data + at, (const uint8_t *)&stream, left < KASUMI_BLOCK ? left : KASUMI_BLOCK);
+    }
     explicit_bzero(keys, sizeof(keys));
 }
+
+static void run(const struct gea_job *jobs, size_t count)
+{
+    struct gea_row row = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        const struct gea_job *job = &jobs[i];
+
+        memcpy(row.key, job->key, sizeof(row.key));
+        row.a = htobe64(gea_portable_register(job));
+        gea_portable_resume(&row, 0, job->data, job->length);
+    }
+    explicit_bzero(&row, sizeof(row));
+}
+
+const struct gea_path gea_portable = {{.name = "portable"}, run};

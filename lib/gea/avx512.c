@@ -1,0 +1,157 @@
+/* AVX-512 VBMI: 256 bit-sliced lanes, or up to four groups of 32 with S-boxes by permutes. */
+#include "gea/lanes.h"
+
+#include <immintrin.h>
+
+typedef uint64_t plane __attribute__((vector_size(32)));
+typedef uint64_t pair __attribute__((vector_size(64)));
+typedef uint16_t words __attribute__((vector_size(64)));
+
+#define WORDS_GROUPS 4
+
+KERNEL_INLINE pair join(plane low, plane high)
+{
+    return (pair)_mm512_inserti64x4(_mm512_castsi256_si512((__m256i)low), (__m256i)high, 1);
+}
+
+KERNEL_INLINE void zip_octets(pair out[2], pair a, pair b)
+{
+    out[0] = (pair)_mm512_unpacklo_epi8((__m512i)a, (__m512i)b);
+    out[1] = (pair)_mm512_unpackhi_epi8((__m512i)a, (__m512i)b);
+}
+
+/* Between two whole rows, and both their first halves followed by both their second halves. */
+KERNEL_INLINE __m512i swap_middle(__m512i x)
+{
+    return _mm512_shuffle_i64x2(x, x, 0xd8);
+}
+
+/* A row and the one 128 lanes on. */
+KERNEL_INLINE pair load_rows(const uint8_t *row)
+{
+    plane low = (plane)_mm256_load_si256((const void *)row);
+    plane high = (plane)_mm256_load_si256((const void *)(row + 128 * STRIDE));
+
+    return (pair)swap_middle((__m512i)join(low, high));
+}
+
+KERNEL_INLINE void store_rows(uint8_t *row, pair x)
+{
+    __m512i rows = swap_middle((__m512i)x);
+
+    _mm256_store_si256((void *)row, _mm512_castsi512_si256(rows));
+    _mm256_store_si256((void *)(row + 128 * STRIDE), _mm512_extracti64x4_epi64(rows, 1));
+}
+
+KERNEL_INLINE plane plane_of_bit(const uint16_t *values, unsigned bit)
+{
+    __m512i mask = _mm512_set1_epi16(1 << bit);
+    uint32_t bits[8];
+
+    for (size_t i = 0; i < 8; i++)
+        bits[i] = _mm512_test_epi16_mask(_mm512_load_si512(values + 32 * i), mask);
+    return (plane)_mm256_loadu_si256((const void *)bits);
+}
+
+KERNEL_INLINE void zip_words(words out[2], words a, words b)
+{
+    out[0] = (words)_mm512_unpacklo_epi16((__m512i)a, (__m512i)b);
+    out[1] = (words)_mm512_unpackhi_epi16((__m512i)a, (__m512i)b);
+}
+
+/* Sixteen octets of every eighth row. */
+KERNEL_INLINE words gather_rows(const uint8_t *row)
+{
+    const __m128i *at = (const void *)row;
+    const size_t next = 8 * STRIDE / sizeof(*at);
+
+    return (words)join((plane)_mm256_set_m128i(at[next], at[0]),
+                       (plane)_mm256_set_m128i(at[3 * next], at[2 * next]));
+}
+
+KERNEL_INLINE void scatter_rows(uint8_t *row, words x)
+{
+    __m128i *at = (void *)row;
+    const size_t next = 8 * STRIDE / sizeof(*at);
+
+    at[0] = _mm512_castsi512_si128((__m512i)x);
+    at[next] = _mm512_extracti32x4_epi32((__m512i)x, 1);
+    at[2 * next] = _mm512_extracti32x4_epi32((__m512i)x, 2);
+    at[3 * next] = _mm512_extracti32x4_epi32((__m512i)x, 3);
+}
+
+/* A permute looks up six bits in words, or seven in octets. S9 is quadratic, so it is a sum of
+ * terms that each depend on two of its input's 3-bit parts: a, b, c from the low end. */
+enum { AB, BC, AC, PART_PAIRS };
+
+static _Alignas(64) uint16_t s9_terms[PART_PAIRS][64];
+
+static void make_tables(void)
+{
+    const uint16_t *s9 = kasumi_s9;
+
+    /* Each part is in two tables and would cancel out, so one of them leaves it out. */
+    for (unsigned i = 0; i < 64; i++) {
+        unsigned low = i % 8;
+        unsigned high = i / 8;
+
+        s9_terms[AB][i] = s9[i];
+        s9_terms[BC][i] = s9[i << 3] ^ s9[low << 3];
+        s9_terms[AC][i] = s9[low | high << 6] ^ s9[low] ^ s9[high << 6] ^ s9[0];
+    }
+}
+
+KERNEL_INLINE words s9_term(unsigned parts, words index)
+{
+    return (words)_mm512_permutex2var_epi16(_mm512_load_si512(s9_terms[parts]), (__m512i)index,
+                                            _mm512_load_si512(s9_terms[parts] + 32));
+}
+
+/* Any bits above the low six of `ab` and `bc` are ignored. */
+KERNEL_INLINE words s9_words(words ab, words bc)
+{
+    enum { FIRST_PICKS = 0xca }; /* the second where it is 1, else the third */
+    words ac = (words)_mm512_ternarylogic_epi32(_mm512_set1_epi16(7), (__m512i)ab, (__m512i)bc,
+                                                FIRST_PICKS);
+
+    return s9_term(AB, ab) ^ s9_term(BC, bc) ^ s9_term(AC, ac);
+}
+
+/* Only the low seven bits count, of the input and of the output. */
+KERNEL_INLINE words s7_words(words x)
+{
+    return (words)_mm512_permutex2var_epi8(_mm512_loadu_si512(kasumi_s7), (__m512i)x,
+                                           _mm512_loadu_si512(kasumi_s7 + 64));
+}
+
+/* The subkeys are used as they are. */
+KERNEL_INLINE void prepare_ki(words ki[2])
+{
+    (void)ki;
+}
+
+KERNEL_INLINE void fi_words(words x[2], const words ki[2])
+{
+#pragma GCC unroll 2
+    for (unsigned i = 0; i < 2; i++) {
+        words nine = s9_words(x[i] >> 7, x[i] >> 10) ^ (x[i] & 0x7f);
+        words seven = s7_words(x[i]) ^ nine ^ ki[i] >> 9;
+
+        nine ^= ki[i];
+        nine = s9_words(nine, nine >> 3) ^ (seven & 0x7f);
+        x[i] = (s7_words(seven) ^ nine) << 9 ^ nine;
+    }
+}
+
+#include "gea/sliced.h"
+#include "gea/words.h"
+
+static void run(const struct gea_job *jobs, size_t count)
+{
+    gea_lanes_run(&sliced_engine, &words_engine, jobs, count);
+}
+
+const struct gea_path gea_avx512 = {
+    {"avx512", CPU_AVX2 | CPU_AVX512F | CPU_AVX512BW | CPU_AVX512VL | CPU_AVX512VBMI, make_tables},
+    run,
+};
