@@ -23,12 +23,10 @@ static bool self_test(const struct kernel_path *kernel_path)
 
 static const struct kernel_path *const paths[] = {
 #ifdef __x86_64__
-    &fcs_vpclmul512.kernel,
-    &fcs_vpclmul.kernel,
+    &fcs_vpclmul512.kernel, &fcs_vpclmul.kernel,
     &fcs_pclmul.kernel,
 #endif
-    &fcs_portable.kernel,
-    NULL,
+    &fcs_portable.kernel,   NULL,
 };
 
 const struct kernel fcs_kernel = {"FCS", paths, self_test};

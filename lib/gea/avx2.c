@@ -66,7 +66,15 @@ KERNEL_INLINE void scatter_rows(uint8_t *row, words x)
 
 /* A shuffle looks up four bits. S9 is quadratic, so it is a sum of terms that each depend on two
  * parts of its input: the 2-bit parts a, b, c, d from the low end, and the top bit. */
-enum { AB, CD, BC, AD, AC, BD, PART_PAIRS };
+enum {
+    AB,
+    CD,
+    BC,
+    AD,
+    AC,
+    BD,
+    PART_PAIRS
+};
 
 static struct {
     octets s9[PART_PAIRS]; /* the low eight bits, were the top input bit 0 */
@@ -120,7 +128,8 @@ KERNEL_INLINE octets shift_in(octets x, octets from)
     return (octets)_mm256_sub_epi8((__m256i)twice(x), (__m256i)(from < 0));
 }
 
-/* The values in FI of 32 lanes. Only bit 7 of `top` counts, and only the bits below it of `seven`. */
+/* The values in FI of 32 lanes. Only bit 7 of `top` counts, and only the bits below it of `seven`.
+ */
 struct fi_octets {
     octets nine, top, seven;
 };
@@ -162,7 +171,8 @@ KERNEL_INLINE void split(octets out[2], const words x[2])
     out[1] = (octets)_mm256_unpackhi_epi64(first, second);
 }
 
-/* Leaves the low eight of the nine bits in one vector, and the ninth above the seven in the other. */
+/* Leaves the low eight of the nine bits in one vector, and the ninth above the seven in the other.
+ */
 KERNEL_INLINE void prepare_ki(words ki[2])
 {
     words moved[2];

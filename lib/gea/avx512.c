@@ -82,7 +82,12 @@ KERNEL_INLINE void scatter_rows(uint8_t *row, words x)
 
 /* A permute looks up six bits in words, or seven in octets. S9 is quadratic, so it is a sum of
  * terms that each depend on two of its input's 3-bit parts: a, b, c from the low end. */
-enum { AB, BC, AC, PART_PAIRS };
+enum {
+    AB,
+    BC,
+    AC,
+    PART_PAIRS
+};
 
 static _Alignas(64) uint16_t s9_terms[PART_PAIRS][64];
 
@@ -110,7 +115,9 @@ KERNEL_INLINE words s9_term(unsigned parts, words index)
 /* Any bits above the low six of `ab` and `bc` are ignored. */
 KERNEL_INLINE words s9_words(words ab, words bc)
 {
-    enum { FIRST_PICKS = 0xca }; /* the second where it is 1, else the third */
+    enum {
+        FIRST_PICKS = 0xca
+    }; /* the second where it is 1, else the third */
     words ac = (words)_mm512_ternarylogic_epi32(_mm512_set1_epi16(7), (__m512i)ab, (__m512i)bc,
                                                 FIRST_PICKS);
 

@@ -210,7 +210,8 @@ static void wipe(struct batch *batch, unsigned jobs)
 {
     size_t size = engine_for(batch, jobs)->state_size;
 
-    explicit_bzero(batch->state, size > batch->narrow->state_size ? size : batch->narrow->state_size);
+    explicit_bzero(batch->state,
+                   size > batch->narrow->state_size ? size : batch->narrow->state_size);
     explicit_bzero(batch->lanes.rows, min(jobs, batch->wide->lanes) * sizeof(struct gea_row));
 }
 

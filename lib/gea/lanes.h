@@ -22,8 +22,8 @@ struct lanes {
 
 /* An engine works on whole groups, so it also reads and writes lanes past the count. */
 struct lane_engine {
-    unsigned group;  /* lanes */
-    unsigned lanes;  /* the most that it takes */
+    unsigned group; /* lanes */
+    unsigned lanes; /* the most that it takes */
     size_t state_size;
     /* Takes over the rows and BLKCNTs. */
     void (*load)(void *state, const struct lanes *lanes);

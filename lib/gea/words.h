@@ -67,7 +67,8 @@ KERNEL_INLINE void schedule_words(struct words_keys *keys, const words k[KASUMI_
             unsigned fi = round % 2 * 3 + j;
             unsigned ki = (round + kasumi_ki_word[j]) % 8;
 
-            to->ko[fi / 2][fi % 2] = rol_words(k[(round + kasumi_ko_word[j]) % 8], kasumi_ko_bits[j]);
+            to->ko[fi / 2][fi % 2] =
+                rol_words(k[(round + kasumi_ko_word[j]) % 8], kasumi_ko_bits[j]);
             to->ki[fi / 2][fi % 2] = k[ki] ^ kasumi_c[ki];
             if (fi % 2 == 1)
                 prepare_ki(to->ki[fi / 2]);

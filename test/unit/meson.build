@@ -9,3 +9,5 @@ test(
         dependencies: [gb, criterion, threads],
     ),
 )
+
+subdir('kernels')

@@ -1,0 +1,24 @@
+/* Put before an AVX-512 source file, this makes SIMDe run its intrinsics on any x86-64 CPU. */
+#pragma once
+#pragma GCC system_header
+
+#include <immintrin.h>
+
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#include <simde/x86/avx512.h>
+#include <simde/x86/clmul.h>
+
+/* Two that SIMDe 0.7.4 lacks. */
+static inline __m512i emulated_shuffle_i64x2(__m512i a, __m512i b, int order)
+{
+    __m512i out;
+
+    for (int i = 0; i < 8; i++)
+        out[i] = (i < 4 ? a : b)[(order >> (i / 2 * 2) & 3) * 2 + i % 2];
+    return out;
+}
+
+#undef _mm512_shuffle_i64x2
+#define _mm512_shuffle_i64x2 emulated_shuffle_i64x2
+#undef _mm512_zextsi128_si512
+#define _mm512_zextsi128_si512(x) ((__m512i){(x)[0], (x)[1]})
