@@ -97,13 +97,14 @@ static inline enum counter net_accept(struct net_input *input, const struct net_
         net_sum_finish(net_sum(frame->data, net_ipv4_header_length(frame->data))) != 0)
         return C_drop_ip_checksum;
 
-    datagram->reassembled = net_ip_is_fragment(&ip);
-    if (unlikely(datagram->reassembled)) {
+    bool is_fragment = net_ip_is_fragment(&ip);
+    if (unlikely(is_fragment)) {
         enum counter outcome = net_accept_fragment(input, &ip, now, counters);
         if (outcome != C_ip_reassembled)
             return outcome;
         count(counters, outcome);
     }
+    datagram->reassembled = is_fragment;
     return net_accept_udp(input, &ip, checksums, datagram);
 }
 
@@ -123,7 +124,7 @@ static inline enum counter net_receive(struct net_input *input, struct rte_mbuf 
                                        struct counters *counters)
 {
     struct net_frame frame;
-    struct net_datagram datagram;
+    struct net_datagram datagram = {0};
 
     if (!net_ethernet_parse(&frame, packet_data(m), m->data_len))
         return C_skip_unreadable;

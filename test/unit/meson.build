@@ -11,3 +11,12 @@ test(
 )
 
 subdir('kernels')
+
+test(
+    'net',
+    executable(
+        'test-net',
+        files('net/fragments.c', 'net/headers.c', 'net/rig.c'),
+        dependencies: [net, criterion],
+    ),
+)

@@ -1,0 +1,73 @@
+#include "api/command_file.h"
+#include "api/config_file.h"
+#include "app/llcxd/replay.h"
+#include "fcs/fcs.h"
+#include "gea/gea.h"
+
+#include <err.h>
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+
+#define EXIT_USAGE 2
+
+static bool override(struct config *config, const char *key, const char *value, struct error *error)
+{
+    struct error cause;
+
+    return !value || config_set(config, "node", key, value, &cause) ||
+           fail(error, "--%s: %s", key, cause.text);
+}
+
+static bool check(const struct options *options, struct error *error)
+{
+    struct command_file commands = {0};
+    bool readable = !options->commands || command_file_read(&commands, options->commands, error);
+
+    command_file_free(&commands);
+    if (readable)
+        printf("%s: ok\n", options->config);
+    return readable;
+}
+
+static bool run(const struct options *options, struct error *error)
+{
+    struct config config;
+
+    if (!config_file_read(&config, options->config, error) ||
+        !override(&config, "workers", options->workers, error) ||
+        !override(&config, "socket", options->socket, error) ||
+        !gea_select(options->cipher, error) || !fcs_select(options->fcs, error))
+        return false;
+    if (options->check)
+        return check(options, error);
+    if (!options->replay)
+        return fail(error, "this version has no live drivers: use --replay or --check");
+    warnx("cipher %s, FCS %s, %u worker%s", gea_path(), fcs_path(), config.workers,
+          config.workers == 1 ? "" : "s");
+    return replay(options, &config, error);
+}
+
+int main(int argc, char **argv)
+{
+    struct options options;
+    struct error error;
+
+    /* A closed pipe or a file at its limit should fail the write, which names the file. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+
+    if (!options_parse(&options, argc, argv, &error))
+        errx(EXIT_USAGE, "%s (see --help)", error.text);
+    if (options.help)
+        options_print_help(stdout);
+    else if (options.version)
+        puts("llcxd " LLCX_VERSION);
+    else if (!run(&options, &error)) {
+        fflush(stdout);
+        errx(EXIT_FAILURE, "%s", error.text);
+    }
+    if (fflush(stdout) != 0)
+        err(EXIT_FAILURE, "standard output: cannot write");
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,124 @@
+#include "app/llcxd/playback.h"
+
+/* Far below the shortest timer that a packet can start, so none falls due within its own batch. */
+#define BATCH_SPAN (10 * TIME_MS)
+/* A batch leaves most of the pool for what it brings about. */
+#define BATCH_POOL_SHARE 16
+/* Longer than N200 times T200 at their greatest. What still ticks after that would for ever. */
+#define LONGEST_SILENCE (TIME_S * 3600 * 3)
+
+_Static_assert(ENGINE_BURST <= CAPTURE_MAX_OFFER, "a batch is offered at once");
+
+struct playback {
+    struct engine *engine;
+    struct api *api;
+    struct capture *capture;
+    struct script *script;
+    struct error *error;
+    uint64_t now;      /* the engine's clock; with a batch waiting, its first packet's time */
+    uint64_t deadline; /* the next timer, as of the last settling */
+    unsigned batch_limit;
+    unsigned batched;
+    struct rte_mbuf *batch[ENGINE_BURST];
+};
+
+/* Lets the engine finish the waiting batch and all else, and writes what came of it. */
+static bool settle(struct playback *playback)
+{
+    capture_offer(playback->capture, playback->batch, playback->batched);
+    playback->batched = 0;
+    do
+        engine_settle(playback->engine);
+    while (api_poll(playback->api) > 0);
+    playback->deadline = engine_next_deadline(playback->engine);
+    return capture_write(playback->capture, playback->now, playback->error) &&
+           script_events_written(playback->script, false, playback->error);
+}
+
+static bool finish_batch(struct playback *playback)
+{
+    return playback->batched == 0 || settle(playback);
+}
+
+static void set_time(struct playback *playback, uint64_t time)
+{
+    playback->now = time_max(playback->now, time);
+    engine_set_time(playback->engine, playback->now);
+}
+
+/* Fires each timer at its own time. No batch may be waiting. */
+static bool advance(struct playback *playback, uint64_t time)
+{
+    uint64_t horizon = playback->now + LONGEST_SILENCE;
+
+    while (playback->deadline <= time) {
+        bool jumps = playback->deadline > horizon;
+
+        if (jumps)
+            count(engine_host_counters(playback->engine), C_capture_time_jumped);
+        set_time(playback, jumps ? time : playback->deadline);
+        if (!settle(playback))
+            return false;
+        if (playback->deadline <= playback->now)
+            return fail(playback->error, "internal error: a timer that was due did not fire");
+    }
+    set_time(playback, time);
+    return true;
+}
+
+static bool run_commands(struct playback *playback, uint64_t before_packet)
+{
+    while (script_is_due(playback->script, before_packet)) {
+        script_submit(playback->script, before_packet);
+        if (!settle(playback))
+            return false;
+    }
+    return true;
+}
+
+/* Does all that comes before this packet, unless it can join the waiting batch. */
+static bool lead_up_to(struct playback *playback, const struct capture_packet *next)
+{
+    if (playback->batched && next->time - playback->now <= BATCH_SPAN &&
+        next->time < playback->deadline && !script_is_due(playback->script, next->number))
+        return true;
+    return finish_batch(playback) && advance(playback, next->time) &&
+           run_commands(playback, next->number);
+}
+
+static bool play(struct playback *playback, const struct capture_packet *next)
+{
+    if (!next->packet)
+        return lead_up_to(playback, next);
+
+    bool is_plain = engine_is_plain_data(next->packet);
+    if (!(is_plain || finish_batch(playback)) || !lead_up_to(playback, next)) {
+        rte_pktmbuf_free(next->packet);
+        return false;
+    }
+    playback->batch[playback->batched++] = next->packet;
+    return (is_plain && playback->batched < playback->batch_limit) || settle(playback);
+}
+
+bool playback_run(struct engine *engine, struct api *api, struct capture *capture,
+                  struct script *script, struct error *error)
+{
+    unsigned share = engine_pool(engine)->size / BATCH_POOL_SHARE;
+    struct playback playback = {
+        .engine = engine,
+        .api = api,
+        .capture = capture,
+        .script = script,
+        .error = error,
+        .deadline = TIME_NEVER,
+        .batch_limit = RTE_MIN(share, (unsigned)ENGINE_BURST),
+    };
+    struct capture_packet next = {0};
+
+    while (capture_read(capture, &next))
+        if (!play(&playback, &next))
+            return false;
+    return settle(&playback) && advance(&playback, next.time) &&
+           run_commands(&playback, UINT64_MAX) && script_events_written(script, true, error) &&
+           capture_finish(capture, error);
+}

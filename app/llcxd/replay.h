@@ -1,0 +1,7 @@
+/* llcxd --replay: sets the engine up between two capture files, and reports on the run. */
+#pragma once
+
+#include "app/llcxd/options.h"
+#include "engine/config.h"
+
+bool replay(const struct options *options, const struct config *config, struct error *error);
