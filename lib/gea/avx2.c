@@ -9,6 +9,7 @@ typedef uint16_t words __attribute__((vector_size(32)));
 typedef int8_t octets __attribute__((vector_size(32)));
 
 #define WORDS_GROUPS 3
+#define WORDS_TOGETHER 1 /* one group takes all sixteen registers */
 
 KERNEL_INLINE pair join(plane low, plane high)
 {

@@ -8,6 +8,7 @@ typedef uint64_t pair __attribute__((vector_size(64)));
 typedef uint16_t words __attribute__((vector_size(64)));
 
 #define WORDS_GROUPS 4
+#define WORDS_TOGETHER 4
 
 KERNEL_INLINE pair join(plane low, plane high)
 {

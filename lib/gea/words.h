@@ -1,7 +1,7 @@
 /* The narrow engine: a frame in each 16-bit element of a vector, and S-boxes by shuffles.
  *
  * An instruction set's file includes this after it has defined `words`, WORDS_GROUPS,
- * zip_words(), gather_rows(), scatter_rows(), prepare_ki() and fi_words(). */
+ * WORDS_TOGETHER, zip_words(), gather_rows(), scatter_rows(), prepare_ki() and fi_words(). */
 #pragma once
 
 #include "gea/lanes.h"
@@ -129,10 +129,10 @@ KERNEL_INLINE void stage_words(words x[BLOCK_WORDS], words fo[2], const struct w
 }
 
 /* The groups take turns stage by stage, which hides each one's latency behind the others. */
-KERNEL_INLINE void next_block_words(struct words_group *groups, unsigned count)
+KERNEL_INLINE void interleave_words(struct words_group *groups, unsigned count)
 {
-    words x[WORDS_GROUPS][BLOCK_WORDS];
-    words fo[WORDS_GROUPS][2];
+    words x[WORDS_TOGETHER][BLOCK_WORDS];
+    words fo[WORDS_TOGETHER][2];
 
 #pragma GCC unroll 4
     for (unsigned g = 0; g < count; g++) {
@@ -156,6 +156,18 @@ KERNEL_INLINE void next_block_words(struct words_group *groups, unsigned count)
         groups[i / BLOCK_WORDS].last[i % BLOCK_WORDS] = x[i / BLOCK_WORDS][i % BLOCK_WORDS];
 }
 
+/* Takes up to WORDS_TOGETHER groups, with a copy of the code for each number of them. */
+static void next_blocks_words(struct words_group *groups, unsigned count)
+{
+#pragma GCC unroll 4
+    for (unsigned together = WORDS_TOGETHER; together > 0; together--) {
+        if (count >= together) {
+            interleave_words(groups, together);
+            count = 0;
+        }
+    }
+}
+
 static void words_run(void *state, struct lanes *lanes, unsigned blocks)
 {
     struct words_group *groups = state;
@@ -163,13 +175,8 @@ static void words_run(void *state, struct lanes *lanes, unsigned blocks)
     words stream[WORDS_GROUPS][STRIDE_BLOCKS * BLOCK_WORDS];
 
     for (unsigned block = 0; block < STRIDE_BLOCKS; block++) {
-        if (block < blocks) {
-#pragma GCC unroll 4
-            for (unsigned constant = 1; constant <= WORDS_GROUPS; constant++) {
-                if (count == constant)
-                    next_block_words(groups, constant);
-            }
-        }
+        for (unsigned g = 0; block < blocks && g < count; g += WORDS_TOGETHER)
+            next_blocks_words(groups + g, count - g);
         for (unsigned g = 0; g < count; g++)
             memcpy(&stream[g][block * BLOCK_WORDS], groups[g].last, sizeof(groups[g].last));
     }

@@ -4,6 +4,7 @@
 
 #include <immintrin.h>
 
+#define SIMDE_NO_INLINE /* or the unrolled loops take minutes to compile */
 #define SIMDE_ENABLE_NATIVE_ALIASES
 #include <simde/x86/avx512.h>
 #include <simde/x86/clmul.h>

@@ -12,7 +12,7 @@ if host_machine.cpu_family() == 'x86_64'
                 ['-include', meson.current_source_dir() / 'emulate_avx512.h'],
                 ['-D@0@=@0@_emulated'.format(path), '-mavx2', '-mpclmul', '-Wno-psabi'],
             ],
-            override_options: ['debug=false'],
+            override_options: ['debug=false', 'optimization=g'],
             dependencies: base,
         )
     endforeach
