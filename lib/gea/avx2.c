@@ -8,6 +8,9 @@ typedef uint64_t pair __attribute__((vector_size(32)));
 typedef uint16_t words __attribute__((vector_size(32)));
 typedef int8_t octets __attribute__((vector_size(32)));
 
+/* Inlining saves nothing with so few registers, and three copies crowd the decoded-code cache. */
+#define FI_SLICED_LINKAGE static __attribute__((noinline))
+
 #define WORDS_GROUPS 3
 #define WORDS_TOGETHER 1 /* one group takes all sixteen registers */
 

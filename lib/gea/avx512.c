@@ -7,6 +7,9 @@ typedef uint64_t plane __attribute__((vector_size(32)));
 typedef uint64_t pair __attribute__((vector_size(64)));
 typedef uint16_t words __attribute__((vector_size(64)));
 
+/* With 32 registers, inlining halves the stores. */
+#define FI_SLICED_LINKAGE KERNEL_INLINE
+
 #define WORDS_GROUPS 4
 #define WORDS_TOGETHER 4
 

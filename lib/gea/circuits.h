@@ -6,6 +6,11 @@
 
 #include "base/kernel.h"
 
+/* GCC would reorder the gates and then run out of registers. */
+#ifndef __clang__
+#pragma GCC optimize("no-tree-reassoc", "no-tree-ter")
+#endif
+
 #define S7_OF_ZERO 54
 #define S9_OF_ZERO 167
 

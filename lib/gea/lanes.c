@@ -15,7 +15,7 @@ struct batch {
     _Alignas(64) uint8_t state[ENGINE_STATE_MAX];
     struct lanes lanes;
     uint8_t *data[LANES_MAX];
-    uint16_t left[LANES_MAX]; /* octets; 0 in an idle lane */
+    uint16_t length[LANES_MAX]; /* 0 in an idle lane */
 
     const struct lane_engine *wide, *narrow;
     const struct gea_job *queue[BATCH_MAX];
@@ -109,37 +109,45 @@ static void start_next(struct batch *batch, unsigned lane)
     const struct gea_job *job = batch->queue[batch->started];
 
     set_lane(&batch->lanes, lane, job, 0, batch->a[batch->started++]);
+    batch->lanes.stream[lane][STRIDE_BLOCKS - 1] = 0; /* where gather() finds the block before */
     batch->data[lane] = job->data;
-    batch->left[lane] = job->length;
+    batch->length[lane] = job->length;
 }
 
-/* Moves the busy lanes to the front. */
-static void compact(struct batch *batch, unsigned busy)
+/* Brings the rows up to date for a change of engine, and moves the busy lanes to the front. */
+static void gather(struct batch *batch, unsigned busy)
 {
     struct lanes *lanes = &batch->lanes;
 
+    for (size_t lane = 0, count = lanes->count; lane < count; lane++)
+        lanes->rows[lane].last = lanes->stream[lane][STRIDE_BLOCKS - 1];
     for (unsigned lane = 0; lanes->count > busy;) {
         unsigned last = --lanes->count;
 
-        if (batch->left[last] == 0)
+        if (batch->length[last] == 0)
             continue;
-        while (batch->left[lane] != 0)
+        while (batch->length[lane] != 0)
             lane++;
         lanes->rows[lane] = lanes->rows[last];
         lanes->blkcnt[lane] = lanes->blkcnt[last];
         batch->data[lane] = batch->data[last];
-        batch->left[lane] = batch->left[last];
+        batch->length[lane] = batch->length[last];
     }
+}
+
+static size_t octets_done(const struct batch *batch, size_t lane)
+{
+    return (size_t)batch->lanes.blkcnt[lane] * KASUMI_BLOCK;
 }
 
 /* A stride, or less if that ends every frame. */
 static unsigned blocks_wanted(const struct batch *batch)
 {
-    unsigned most = 0;
+    size_t most = 0;
 
     for (unsigned lane = 0; lane < batch->lanes.count && most < STRIDE; lane++) {
-        if (batch->left[lane] > most)
-            most = batch->left[lane];
+        if (batch->length[lane] > octets_done(batch, lane) + most)
+            most = batch->length[lane] - octets_done(batch, lane);
     }
     return min((most + KASUMI_BLOCK - 1) / KASUMI_BLOCK, STRIDE_BLOCKS);
 }
@@ -151,28 +159,26 @@ static unsigned apply_stride(struct batch *batch)
     unsigned idled = 0;
 
     for (size_t lane = 0, count = lanes->count; lane < count; lane++) {
+        const uint8_t *stream = (const uint8_t *)lanes->stream[lane];
+        size_t length = batch->length[lane];
+        size_t done = octets_done(batch, lane);
         uint8_t *data = batch->data[lane];
-        const uint64_t *stream = lanes->stream[lane];
-        unsigned left = batch->left[lane];
 
-        if (left >= STRIDE) {
-            __m256i text = _mm256_loadu_si256((const void *)data);
+        if (__builtin_expect(done + STRIDE < length, 1)) {
+            __m256i text = _mm256_loadu_si256((const void *)(data + done));
 
-            _mm256_storeu_si256((void *)data, text ^ _mm256_load_si256((const void *)stream));
-        } else {
-            gea_xor(data, (const uint8_t *)stream, left);
-        }
-        if (__builtin_expect(left > STRIDE, 1)) {
-            __builtin_prefetch(data + min(left, 2 * STRIDE) - 1, 1, 2);
-            batch->data[lane] = data + STRIDE;
-            batch->left[lane] = left - STRIDE;
-            lanes->rows[lane].last = stream[STRIDE_BLOCKS - 1];
+            text ^= _mm256_load_si256((const void *)stream);
+            _mm256_storeu_si256((void *)(data + done), text);
+            __builtin_prefetch((const void *)((uintptr_t)data + done + 2 * STRIDE), 1, 2);
             lanes->blkcnt[lane] += STRIDE_BLOCKS;
-        } else if (batch->started < batch->queued) {
-            start_next(batch, lane);
-        } else {
-            batch->left[lane] = 0;
-            idled += left != 0;
+        } else if (length > 0) {
+            gea_xor(data + done, stream, length - done);
+            if (batch->started < batch->queued) {
+                start_next(batch, lane);
+            } else {
+                batch->length[lane] = 0;
+                idled++;
+            }
         }
     }
     return idled;
@@ -191,7 +197,7 @@ static void make_keystreams(struct batch *batch)
         const struct lane_engine *engine = engine_for(batch, busy);
 
         if (loaded_jobs != batch->started || loaded_width != width_for(batch, busy)) {
-            compact(batch, busy);
+            gather(batch, busy);
             engine->load(batch->state, lanes);
             loaded_jobs = batch->started;
             loaded_width = width_for(batch, busy);
@@ -199,10 +205,13 @@ static void make_keystreams(struct batch *batch)
         engine->run(batch->state, lanes, blocks_wanted(batch));
         busy -= apply_stride(batch);
     }
-    compact(batch, busy);
-    for (unsigned lane = 0; lane < busy; lane++)
-        gea_portable_resume(&lanes->rows[lane], lanes->blkcnt[lane], batch->data[lane],
-                            batch->left[lane]);
+    gather(batch, busy);
+    for (unsigned lane = 0; lane < busy; lane++) {
+        size_t done = octets_done(batch, lane);
+
+        gea_portable_resume(&lanes->rows[lane], lanes->blkcnt[lane], batch->data[lane] + done,
+                            batch->length[lane] - done);
+    }
 }
 
 /* Only as much as a batch of that size can have used, since small ones are in a hurry. */

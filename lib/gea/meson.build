@@ -1,11 +1,9 @@
 gea_paths = []
 if host_machine.cpu_family() == 'x86_64'
-    # The circuits are ordered to need few registers, and GCC would reorder them.
-    in_order = cc.get_supported_arguments('-fno-tree-reassoc', '-fno-tree-ter')
     foreach file, flags : {
         'lanes': [],
-        'avx2': in_order,
-        'avx512': ['-mavx512f', '-mavx512bw', '-mavx512vl', '-mavx512vbmi', in_order],
+        'avx2': [],
+        'avx512': ['-mavx512f', '-mavx512bw', '-mavx512vl', '-mavx512vbmi'],
     }
         gea_paths += static_library(
             'gea_' + file,

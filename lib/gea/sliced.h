@@ -2,8 +2,8 @@
  * gates and rotations are free. A whole vector is a `pair` of planes, and runs two FIs at once
  * (words.h has the three stages): half as many frames fill it, which is what mixed lengths need.
  *
- * An instruction set's file includes this after it has defined `plane`, `pair`, join(),
- * zip_octets(), load_rows(), store_rows() and plane_of_bit(). */
+ * An instruction set's file includes this after it has defined `plane`, `pair`,
+ * FI_SLICED_LINKAGE, join(), zip_octets(), load_rows(), store_rows() and plane_of_bit(). */
 #pragma once
 
 #include "gea/circuits.h"
@@ -17,6 +17,7 @@
 /* What the circuits leave out of half an FI, with the seven bits above the nine. */
 #define FI_CONSTANT (((S7_OF_ZERO ^ S9_OF_ZERO) & 0x7f) << 9 | S9_OF_ZERO)
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its argument. */
 #define EACH_BIT(i) _Pragma("GCC unroll 16") for (unsigned i = 0; (i) < WORD_BITS; (i)++)
 
 union planes {
@@ -65,8 +66,8 @@ KERNEL_INLINE void transpose_octets(pair x[16])
 #pragma GCC unroll 8
         for (unsigned i = 0; i < 8; i++)
             zip_octets(&zipped[2 * i], x[i], x[i + 8]);
-        EACH_BIT(i)
-        x[i] = zipped[i];
+        EACH_BIT (i)
+            x[i] = zipped[i];
     }
 }
 
@@ -97,11 +98,11 @@ static void rows_to_matrix(union planes *matrix, const uint8_t *rows)
     for (size_t first = 0; first < 8; first++) {
         pair x[16];
 
-        EACH_BIT(i)
-        x[i] = load_rows(rows + (first + 8 * i) * STRIDE);
+        EACH_BIT (i)
+            x[i] = load_rows(rows + (first + 8 * i) * STRIDE);
         transpose_octets(x);
-        EACH_BIT(i)
-        matrix[first + 8 * i].both = x[i];
+        EACH_BIT (i)
+            matrix[first + 8 * i].both = x[i];
     }
     transpose_matrix_bits(matrix);
 }
@@ -112,11 +113,11 @@ static void matrix_to_rows(uint8_t *rows, union planes *matrix)
     for (size_t first = 0; first < 8; first++) {
         pair x[16];
 
-        EACH_BIT(i)
-        x[i] = matrix[first + 8 * i].both;
+        EACH_BIT (i)
+            x[i] = matrix[first + 8 * i].both;
         transpose_octets(x);
-        EACH_BIT(i)
-        store_rows(rows + (first + 8 * i) * STRIDE, x[i]);
+        EACH_BIT (i)
+            store_rows(rows + (first + 8 * i) * STRIDE, x[i]);
     }
 }
 
@@ -124,8 +125,7 @@ static void schedule_sliced(struct sliced *s)
 {
 #pragma GCC unroll 8
     for (unsigned word = 0; word < KASUMI_KEY_WORDS; word++) {
-        EACH_BIT(i)
-        {
+        EACH_BIT (i) {
             plane k = s->matrix[place(word, i)].half[0];
 
             s->k[word][i] = k;
@@ -137,8 +137,8 @@ static void schedule_sliced(struct sliced *s)
         const plane *second = s->primed[((fi + 1) / 3 + kasumi_ki_word[(fi + 1) % 3]) % 8];
         pair *to = s->ki[fi / 6][fi / 2 % 3];
 
-        EACH_BIT(i)
-        to[i] = FI_CONSTANT >> i & 1 ? ~join(first[i], second[i]) : join(first[i], second[i]);
+        EACH_BIT (i)
+            to[i] = FI_CONSTANT >> i & 1 ? ~join(first[i], second[i]) : join(first[i], second[i]);
     }
 }
 
@@ -149,8 +149,7 @@ static void sliced_load(void *state, const struct lanes *lanes)
     rows_to_matrix(s->matrix, (const uint8_t *)lanes->rows);
     schedule_sliced(s);
     for (unsigned word = 0; word < 4; word++) {
-        EACH_BIT(i)
-        {
+        EACH_BIT (i) {
             s->a[word][i] = s->matrix[place(word, i)].half[1];
             s->x[word][i] = s->matrix[place(word + 4, i)].half[1];
         }
@@ -161,21 +160,20 @@ static void sliced_load(void *state, const struct lanes *lanes)
     }
 }
 
-/* Not inlined, so that one copy of the circuits stays in the CPU's cache of decoded code. */
-static __attribute__((noinline)) void fi_sliced(union planes *restrict out, const pair *restrict in,
-                                                const pair *restrict ki)
+FI_SLICED_LINKAGE void fi_sliced(union planes *restrict out, const pair *restrict in,
+                                 const pair *restrict ki)
 {
     pair middle[WORD_BITS];
     pair y[WORD_BITS];
 
     s9_circuit(y, in + 7, in);
     s7_circuit(y + 9, in, y);
-    EACH_BIT(i)
-    middle[i] = y[i] ^ ki[i];
+    EACH_BIT (i)
+        middle[i] = y[i] ^ ki[i];
     s9_circuit(y, middle, middle + 9);
     s7_circuit(y + 9, middle + 9, y);
-    EACH_BIT(i)
-    out[i].both = FI_CONSTANT >> i & 1 ? ~y[i] : y[i];
+    EACH_BIT (i)
+        out[i].both = FI_CONSTANT >> i & 1 ? ~y[i] : y[i];
 }
 
 /* Bit i of a word that is rotated left. */
@@ -209,15 +207,13 @@ static void two_rounds_sliced(struct sliced *s, size_t odd)
     plane right[WORD_BITS];
 
     right[15] = s->x[1][15] ^ fl_right(s, odd, s->x[0], 15);
-    EACH_BIT(i)
-    {
+    EACH_BIT (i) {
         right[i] = s->x[1][i] ^ fl_right(s, odd, s->x[0], i);
         in[i] = join(s->x[0][i] ^ fl_left(s, odd, right, i) ^ ko(s, odd, 0, i),
                      right[i] ^ ko(s, odd, 1, i));
     }
     fi_sliced(fi, in, s->ki[odd / 2][0]);
-    EACH_BIT(i)
-    {
+    EACH_BIT (i) {
         plane r1 = fi[i].half[0] ^ right[i];
 
         right[i] = fi[i].half[1] ^ r1;
@@ -225,8 +221,7 @@ static void two_rounds_sliced(struct sliced *s, size_t odd)
         in[i] = join(r1 ^ ko(s, odd, 2, i), s->x[2][i] ^ ko(s, even, 0, i));
     }
     fi_sliced(fi, in, s->ki[odd / 2][1]);
-    EACH_BIT(i)
-    {
+    EACH_BIT (i) {
         s->x[3][i] ^= fi[i].half[0] ^ right[i];
         right[i] = fi[i].half[1] ^ s->x[3][i];
         in[i] = join(s->x[3][i] ^ ko(s, even, 1, i), right[i] ^ ko(s, even, 2, i));
@@ -237,8 +232,7 @@ static void two_rounds_sliced(struct sliced *s, size_t odd)
     left[14] = fi[14].half[0] ^ right[14];
     left[15] = fi[15].half[0] ^ right[15];
     right[15] = fi[15].half[1] ^ left[15] ^ fl_right(s, even, left, 15);
-    EACH_BIT(i)
-    {
+    EACH_BIT (i) {
         if (i < 15) {
             left[i] = fi[i].half[0] ^ right[i];
             right[i] = fi[i].half[1] ^ left[i] ^ fl_right(s, even, left, i);
@@ -255,8 +249,8 @@ static void sliced_run(void *state, struct lanes *lanes, unsigned blocks)
 
     for (unsigned block = 0; block < blocks; block++) {
         for (unsigned word = 0; word < 4; word++) {
-            EACH_BIT(i)
-            s->x[word][i] ^= s->a[word][i];
+            EACH_BIT (i)
+                s->x[word][i] ^= s->a[word][i];
         }
         for (unsigned i = 0; i < 2; i++) {
             if (block >> i & 1)
@@ -267,8 +261,8 @@ static void sliced_run(void *state, struct lanes *lanes, unsigned blocks)
         for (unsigned word = 0; word < 4; word++) {
             union planes *to = &s->matrix[(block % 2 * 4 + word) * WORD_BITS];
 
-            EACH_BIT(i)
-            to[place(0, i)].half[block / 2] = s->x[word][i];
+            EACH_BIT (i)
+                to[place(0, i)].half[block / 2] = s->x[word][i];
         }
     }
     matrix_to_rows((uint8_t *)lanes->stream, s->matrix);
