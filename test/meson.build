@@ -6,3 +6,4 @@ if not criterion.found() or not osmogsm.found()
 endif
 
 subdir('unit')
+subdir('scenario')

@@ -1,0 +1,12 @@
+python = find_program('/usr/bin/python3', 'python3')
+
+# One test a file, so that they run side by side.
+foreach name : ['wire']
+    test(
+        'scenario-' + name,
+        python,
+        args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_@0@.py'.format(name))],
+        suite: 'scenario',
+        timeout: 600,
+    )
+endforeach
