@@ -20,3 +20,5 @@ test(
         dependencies: [net, criterion],
     ),
 )
+
+subdir('api')
