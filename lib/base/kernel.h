@@ -6,6 +6,9 @@
 /* For the parts of a vector loop, which are only fast with their arguments folded in. */
 #define KERNEL_INLINE static inline __attribute__((always_inline))
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its argument. */
+#define UNROLLED(i, count) _Pragma("GCC unroll 16") for (unsigned i = 0; i < (count); i++)
+
 enum cpu_feature {
     CPU_SSE41 = 1 << 0,
     CPU_PCLMULQDQ = 1 << 1,

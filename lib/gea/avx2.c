@@ -25,14 +25,33 @@ KERNEL_INLINE void zip_octets(pair out[2], pair a, pair b)
     out[1] = (pair)_mm256_unpackhi_epi8((__m256i)a, (__m256i)b);
 }
 
+KERNEL_INLINE pair swap_planes(pair x)
+{
+    return (pair)_mm256_permute2x128_si256((__m256i)x, (__m256i)x, 0x01);
+}
+
+KERNEL_INLINE void zip_planes(pair *low, pair *high, pair a, pair b)
+{
+    *low = (pair)_mm256_inserti128_si256((__m256i)a, _mm256_castsi256_si128((__m256i)b), 1);
+    *high = (pair)_mm256_permute2x128_si256((__m256i)a, (__m256i)b, 0x31);
+}
+
+/* The low octets of a row's big-endian words, and then their high octets. */
 KERNEL_INLINE pair load_rows(const uint8_t *row)
 {
-    return (pair)_mm256_load_si256((const void *)row);
+    __m128i order = _mm_setr_epi8(1, 3, 5, 7, 9, 11, 13, 15, 0, 2, 4, 6, 8, 10, 12, 14);
+    __m256i x = _mm256_load_si256((const void *)row);
+
+    x = _mm256_shuffle_epi8(x, _mm256_set_m128i(order, order));
+    return (pair)_mm256_permute4x64_epi64(x, 0xd8);
 }
 
 KERNEL_INLINE void store_rows(uint8_t *row, pair x)
 {
-    _mm256_store_si256((void *)row, (__m256i)x);
+    __m128i order = _mm_setr_epi8(8, 0, 9, 1, 10, 2, 11, 3, 12, 4, 13, 5, 14, 6, 15, 7);
+    __m256i halves = _mm256_permute4x64_epi64((__m256i)x, 0xd8);
+
+    _mm256_store_si256((void *)row, _mm256_shuffle_epi8(halves, _mm256_set_m128i(order, order)));
 }
 
 KERNEL_INLINE plane plane_of_bit(const uint16_t *values, unsigned bit)
@@ -41,8 +60,7 @@ KERNEL_INLINE plane plane_of_bit(const uint16_t *values, unsigned bit)
     __m128i shift = _mm_cvtsi32_si128(15 - bit);
     uint32_t bits[4];
 
-#pragma GCC unroll 4
-    for (unsigned i = 0; i < 4; i++) {
+    UNROLLED (i, 4) {
         __m256i signs = _mm256_packs_epi16(_mm256_sll_epi16(from[2 * i], shift),
                                            _mm256_sll_epi16(from[2 * i + 1], shift));
 
@@ -182,8 +200,7 @@ KERNEL_INLINE void prepare_ki(words ki[2])
     words moved[2];
     octets halves[2];
 
-#pragma GCC unroll 2
-    for (unsigned i = 0; i < 2; i++)
+    UNROLLED (i, 2)
         moved[i] = (ki[i] & 0x00ff) | (ki[i] >> 9 << 8) | (ki[i] >> 8 << 15);
     split(halves, moved);
     ki[0] = (words)halves[0];

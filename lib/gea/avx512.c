@@ -24,11 +24,20 @@ KERNEL_INLINE void zip_octets(pair out[2], pair a, pair b)
     out[1] = (pair)_mm512_unpackhi_epi8((__m512i)a, (__m512i)b);
 }
 
-/* Between two whole rows, and both their first halves followed by both their second halves. */
-KERNEL_INLINE __m512i swap_middle(__m512i x)
+KERNEL_INLINE pair swap_planes(pair x)
 {
-    return _mm512_shuffle_i64x2(x, x, 0xd8);
+    return (pair)_mm512_shuffle_i64x2((__m512i)x, (__m512i)x, 0x4e);
 }
+
+KERNEL_INLINE void zip_planes(pair *low, pair *high, pair a, pair b)
+{
+    *low = (pair)_mm512_shuffle_i64x2((__m512i)a, (__m512i)b, 0x44);
+    *high = (pair)_mm512_shuffle_i64x2((__m512i)a, (__m512i)b, 0xee);
+}
+
+/* Permutes from big-endian words to all their low octets and then all their high ones, and back. */
+static _Alignas(64) uint8_t split_order[64];
+static _Alignas(64) uint8_t merge_order[64];
 
 /* A row and the one 128 lanes on. */
 KERNEL_INLINE pair load_rows(const uint8_t *row)
@@ -36,12 +45,12 @@ KERNEL_INLINE pair load_rows(const uint8_t *row)
     plane low = (plane)_mm256_load_si256((const void *)row);
     plane high = (plane)_mm256_load_si256((const void *)(row + 128 * STRIDE));
 
-    return (pair)swap_middle((__m512i)join(low, high));
+    return (pair)_mm512_permutexvar_epi8(_mm512_load_si512(split_order), (__m512i)join(low, high));
 }
 
 KERNEL_INLINE void store_rows(uint8_t *row, pair x)
 {
-    __m512i rows = swap_middle((__m512i)x);
+    __m512i rows = _mm512_permutexvar_epi8(_mm512_load_si512(merge_order), (__m512i)x);
 
     _mm256_store_si256((void *)row, _mm512_castsi512_si256(rows));
     _mm256_store_si256((void *)(row + 128 * STRIDE), _mm512_extracti64x4_epi64(rows, 1));
@@ -99,6 +108,10 @@ static void make_tables(void)
 {
     const uint16_t *s9 = kasumi_s9;
 
+    for (unsigned i = 0; i < 64; i++) {
+        split_order[i] = i % 32 * 2 + (i < 32);
+        merge_order[split_order[i]] = i;
+    }
     /* Each part is in two tables and would cancel out, so one of them leaves it out. */
     for (unsigned i = 0; i < 64; i++) {
         unsigned low = i % 8;
@@ -143,8 +156,7 @@ KERNEL_INLINE void prepare_ki(words ki[2])
 
 KERNEL_INLINE void fi_words(words x[2], const words ki[2])
 {
-#pragma GCC unroll 2
-    for (unsigned i = 0; i < 2; i++) {
+    UNROLLED (i, 2) {
         words nine = s9_words(x[i] >> 7, x[i] >> 10) ^ (x[i] & 0x7f);
         words seven = s7_words(x[i]) ^ nine ^ ki[i] >> 9;
 

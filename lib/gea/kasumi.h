@@ -4,6 +4,7 @@
 #include "gea/gea.h"
 
 #define KASUMI_BLOCK 8
+#define KASUMI_BLOCK_WORDS 4
 #define KASUMI_KEY_WORDS 8
 #define KASUMI_ROUNDS 8
 

@@ -11,7 +11,7 @@
 #define STRIDE_BLOCKS 4
 #define STRIDE (STRIDE_BLOCKS * KASUMI_BLOCK)
 
-#define ENGINE_STATE_MAX (36 * 1024)
+#define ENGINE_STATE_MAX (40 * 1024)
 
 struct lanes {
     _Alignas(64) struct gea_row rows[LANES_MAX];

@@ -47,12 +47,10 @@ static void schedule(struct round_keys *keys, const uint8_t *key, uint16_t modif
         k[i] = get_be16(key + 2 * i) ^ modifier;
         primed[i] = k[i] ^ kasumi_c[i];
     }
-#pragma GCC unroll 8
-    for (unsigned i = 0; i < KASUMI_ROUNDS; i++) {
+    UNROLLED (i, KASUMI_ROUNDS) {
         keys[i].kl[0] = rol(k[i], 1);
         keys[i].kl[1] = primed[(i + KASUMI_KL2_WORD) % 8];
-#pragma GCC unroll 3
-        for (unsigned j = 0; j < 3; j++) {
+        UNROLLED (j, 3) {
             keys[i].ko[j] = rol(k[(i + kasumi_ko_word[j]) % 8], kasumi_ko_bits[j]);
             keys[i].ki[j] = rol(primed[(i + kasumi_ki_word[j]) % 8], 7);
         }

@@ -7,7 +7,6 @@
 #include "gea/lanes.h"
 
 #define WORDS_LANES (sizeof(words) / sizeof(uint16_t))
-#define BLOCK_WORDS 4
 
 /* The six FIs of an odd and an even round make three stages of two that do not depend on each
  * other: FI1 with FI2, FI3 with the next FI1, and the next FI2 with FI3. */
@@ -19,8 +18,8 @@ struct words_keys {
 
 struct words_group {
     struct words_keys keys[KASUMI_ROUNDS / 2];
-    words a[BLOCK_WORDS];
-    words last[BLOCK_WORDS];
+    words a[KASUMI_BLOCK_WORDS];
+    words last[KASUMI_BLOCK_WORDS];
     words blkcnt;
 };
 
@@ -34,36 +33,30 @@ KERNEL_INLINE void transpose_words(words x[8])
 {
     words zipped[8];
 
-#pragma GCC unroll 3
-    for (unsigned pass = 0; pass < 3; pass++) {
-#pragma GCC unroll 4
-        for (unsigned i = 0; i < 4; i++)
+    UNROLLED (pass, 3) {
+        UNROLLED (i, 4)
             zip_words(&zipped[2 * i], x[i], x[i + 4]);
-#pragma GCC unroll 8
-        for (unsigned i = 0; i < 8; i++)
+        UNROLLED (i, 8)
             x[i] = pass == 2 ? rol_words(zipped[i], 8) : zipped[i];
     }
 }
 
 KERNEL_INLINE void read_words(words x[8], const uint8_t *first_row)
 {
-#pragma GCC unroll 8
-    for (unsigned i = 0; i < 8; i++)
+    UNROLLED (i, 8)
         x[i] = gather_rows(first_row + i * STRIDE);
     transpose_words(x);
 }
 
 KERNEL_INLINE void schedule_words(struct words_keys *keys, const words k[KASUMI_KEY_WORDS])
 {
-#pragma GCC unroll 8
-    for (unsigned round = 0; round < KASUMI_ROUNDS; round++) {
+    UNROLLED (round, KASUMI_ROUNDS) {
         struct words_keys *to = &keys[round / 2];
         unsigned kl2 = (round + KASUMI_KL2_WORD) % 8;
 
         to->kl[round % 2][0] = rol_words(k[round], 1);
         to->kl[round % 2][1] = k[kl2] ^ kasumi_c[kl2];
-#pragma GCC unroll 3
-        for (unsigned j = 0; j < 3; j++) {
+        UNROLLED (j, 3) {
             unsigned fi = round % 2 * 3 + j;
             unsigned ki = (round + kasumi_ki_word[j]) % 8;
 
@@ -88,7 +81,7 @@ static void words_load(void *state, const struct lanes *lanes)
         schedule_words(group->keys, x);
         read_words(x, row + GEA_KEY_SIZE);
         memcpy(group->a, x, sizeof(group->a));
-        memcpy(group->last, x + BLOCK_WORDS, sizeof(group->last));
+        memcpy(group->last, x + KASUMI_BLOCK_WORDS, sizeof(group->last));
         memcpy(&group->blkcnt, &lanes->blkcnt[lane], sizeof(words));
     }
 }
@@ -100,8 +93,8 @@ KERNEL_INLINE void fl_words(words x[2], const words kl[2])
 }
 
 /* One stage of two rounds. `x` is the block; `fo` holds the two words on their way through FO. */
-KERNEL_INLINE void stage_words(words x[BLOCK_WORDS], words fo[2], const struct words_keys *keys,
-                               unsigned stage)
+KERNEL_INLINE void stage_words(words x[KASUMI_BLOCK_WORDS], words fo[2],
+                               const struct words_keys *keys, unsigned stage)
 {
     if (stage == 0) {
         fo[0] = x[0];
@@ -131,29 +124,26 @@ KERNEL_INLINE void stage_words(words x[BLOCK_WORDS], words fo[2], const struct w
 /* The groups take turns stage by stage, which hides each one's latency behind the others. */
 KERNEL_INLINE void interleave_words(struct words_group *groups, unsigned count)
 {
-    words x[WORDS_TOGETHER][BLOCK_WORDS];
+    words x[WORDS_TOGETHER][KASUMI_BLOCK_WORDS];
     words fo[WORDS_TOGETHER][2];
 
-#pragma GCC unroll 4
-    for (unsigned g = 0; g < count; g++) {
-#pragma GCC unroll 4
-        for (unsigned i = 0; i < BLOCK_WORDS; i++)
+    UNROLLED (g, count) {
+        UNROLLED (i, KASUMI_BLOCK_WORDS)
             x[g][i] = groups[g].a[i] ^ groups[g].last[i];
         x[g][3] ^= groups[g].blkcnt;
         groups[g].blkcnt += 1;
     }
 #pragma GCC unroll 1
     for (unsigned rounds = 0; rounds < KASUMI_ROUNDS / 2; rounds++) {
-#pragma GCC unroll 12
-        for (unsigned turn = 0; turn < 3 * count; turn++) {
+        UNROLLED (turn, 3 * count) {
             unsigned g = turn % count;
 
             stage_words(x[g], fo[g], &groups[g].keys[rounds], turn / count);
         }
     }
-#pragma GCC unroll 16
-    for (unsigned i = 0; i < count * BLOCK_WORDS; i++)
-        groups[i / BLOCK_WORDS].last[i % BLOCK_WORDS] = x[i / BLOCK_WORDS][i % BLOCK_WORDS];
+    UNROLLED (i, count * KASUMI_BLOCK_WORDS)
+        groups[i / KASUMI_BLOCK_WORDS].last[i % KASUMI_BLOCK_WORDS] =
+            x[i / KASUMI_BLOCK_WORDS][i % KASUMI_BLOCK_WORDS];
 }
 
 /* Takes up to WORDS_TOGETHER groups, with a copy of the code for each number of them. */
@@ -172,22 +162,21 @@ static void words_run(void *state, struct lanes *lanes, unsigned blocks)
 {
     struct words_group *groups = state;
     unsigned count = (lanes->count + WORDS_LANES - 1) / WORDS_LANES;
-    words stream[WORDS_GROUPS][STRIDE_BLOCKS * BLOCK_WORDS];
+    words stream[WORDS_GROUPS][STRIDE_BLOCKS * KASUMI_BLOCK_WORDS];
 
     for (unsigned block = 0; block < STRIDE_BLOCKS; block++) {
         for (unsigned g = 0; block < blocks && g < count; g += WORDS_TOGETHER)
             next_blocks_words(groups + g, count - g);
         for (unsigned g = 0; g < count; g++)
-            memcpy(&stream[g][block * BLOCK_WORDS], groups[g].last, sizeof(groups[g].last));
+            memcpy(&stream[g][block * KASUMI_BLOCK_WORDS], groups[g].last, sizeof(groups[g].last));
     }
     for (unsigned g = 0; g < count; g++) {
         for (unsigned block = 0; block < blocks; block += 2) {
             uint8_t *first_row = (uint8_t *)&lanes->stream[g * WORDS_LANES][block];
-            words *x = &stream[g][block * BLOCK_WORDS];
+            words *x = &stream[g][block * KASUMI_BLOCK_WORDS];
 
             transpose_words(x);
-#pragma GCC unroll 8
-            for (unsigned i = 0; i < 8; i++)
+            UNROLLED (i, 8)
                 scatter_rows(first_row + i * STRIDE, x[i]);
         }
     }

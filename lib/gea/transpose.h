@@ -1,0 +1,43 @@
+/* Transpositions for sliced.h, on its `pair` and zip_octets(). */
+#pragma once
+
+#include "base/kernel.h"
+
+#include <stdint.h>
+
+/* Transposes 8 by 8 bits in each octet of eight vectors. */
+static void transpose_bits(pair *to, const pair *from)
+{
+    static const uint64_t masks[] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f};
+    pair x[8];
+
+    UNROLLED (i, 8)
+        x[i] = from[i];
+    UNROLLED (pass, 3) {
+        unsigned step = 1U << pass;
+
+        UNROLLED (i, 8) {
+            if (i & step)
+                continue;
+
+            pair swap = (x[i] >> step ^ x[i + step]) & masks[pass];
+            x[i + step] ^= swap;
+            x[i] ^= swap << step;
+        }
+    }
+    UNROLLED (i, 8)
+        to[i] = x[i];
+}
+
+/* Transposes 16 by 16 octets in each 128 bits of sixteen vectors. */
+KERNEL_INLINE void transpose_octets(pair x[16])
+{
+    pair zipped[16];
+
+    UNROLLED (pass, 4) {
+        UNROLLED (i, 8)
+            zip_octets(&zipped[2 * i], x[i], x[i + 8]);
+        UNROLLED (i, 16)
+            x[i] = zipped[i];
+    }
+}
