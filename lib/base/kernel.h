@@ -3,11 +3,18 @@
 
 #include "base/error.h"
 
-/* For the parts of a vector loop, which are only fast with their arguments folded in. */
+/* A vector loop is only fast with its parts inlined and unrolled, but instrumenting all the copies
+ * would take the compiler minutes. */
+#ifdef __SANITIZE_ADDRESS__
+#define KERNEL_INLINE static inline
+#define KERNEL_UNROLL
+#else
 #define KERNEL_INLINE static inline __attribute__((always_inline))
+#define KERNEL_UNROLL _Pragma("GCC unroll 16")
+#endif
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its argument. */
-#define UNROLLED(i, count) _Pragma("GCC unroll 16") for (unsigned i = 0; i < (count); i++)
+#define UNROLLED(i, count) KERNEL_UNROLL for (unsigned i = 0; i < (count); i++)
 
 enum cpu_feature {
     CPU_SSE41 = 1 << 0,
