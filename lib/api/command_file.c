@@ -3,6 +3,7 @@
 #include "api/request.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static int compare_lines(const void *left, const void *right)
 {
@@ -18,7 +19,7 @@ static bool next_request(struct text_file *source, struct command_line *line)
 {
     while (text_file_line(source, &line->text, &line->length)) {
         line->number = source->line_number;
-        if (line->length > 0 && line->text[0] != '#')
+        if (line->length > 0 && line->text[0] != '#' && strncmp(line->text, "//", 2) != 0)
             return true;
     }
     return false;

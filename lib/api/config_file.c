@@ -60,6 +60,9 @@ static char *next_line(char *buffer, int size, void *context)
         reading->section_line = reading->file.line_number;
     memcpy(buffer, line, length);
     buffer[length] = '\0';
+    /* Text pasted from a web page has no-break spaces. */
+    for (char *space = buffer; (space = strstr(space, "\xc2\xa0"));)
+        memset(space, ' ', 2);
     return buffer;
 }
 

@@ -45,7 +45,7 @@ Test(config, a_file_as_people_type_it_reads_like_the_clean_one)
 {
     static const char text[] =
         "\xef\xbb\xbf; Gb\r\n [ GB ] # BSS\r\n\tAddress=\"192.0.2.1\" ; it's ours\r\n"
-        "    PEERS : '192.0.2.0/24'\r\r" GN "[Node]\n  workers = 4\t# cores\n  poll = TRUE\n"
+        "    PEERS : '192.0.2.0/24'\r\r" GN "[Node]\n  workers = 4\t# cores\n  poll =\xc2\xa0TRUE\n"
         "socket = \"/run/a\"\n[llc]\nmax_kd = 8";
 
     expect_clean(text, strlen(text));
@@ -142,7 +142,7 @@ Test(command_file, requests_come_by_packet_and_then_as_written)
     static const char text[] = "\xef\xbb\xbf# a comment\r\n"
                                "{\"before_packet\": 9}\r\n"
                                "{\"before_packet\": 0}\r\n"
-                               "\r\n"
+                               " // another\r\n"
                                "  {\"before_packet\": 3} \r\n"
                                "{\"before_packet\": 3\r\n"
                                "{}\r\n"
