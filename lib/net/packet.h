@@ -76,6 +76,15 @@ static inline uint8_t *packet_push(struct rte_mbuf *m, size_t length)
     return packet_data(m);
 }
 
+/* Moves the octets to PACKET_HEADROOM unless they have `before` and `after` octets of room. */
+static inline void packet_make_room(struct rte_mbuf *m, size_t before, size_t after)
+{
+    if (likely(m->data_off >= before && rte_pktmbuf_tailroom(m) >= after))
+        return;
+    memmove((uint8_t *)m->buf_addr + PACKET_HEADROOM, packet_data(m), m->data_len);
+    m->data_off = PACKET_HEADROOM;
+}
+
 static inline void packet_drop(struct rte_mbuf *m, struct counters *counters, enum counter why)
 {
     count(counters, why);

@@ -1,0 +1,185 @@
+/* The data half of an LLME and its LLEs: state variables, windows, T201 and the key.
+ * Frames pass through it in two steps each way, so that the caller can cipher many at once. */
+#pragma once
+
+#include "base/nanos.h"
+#include "llc/frame.h"
+#include "llc/messages.h"
+#include "net/packet.h"
+
+/* UI and U frames that may wait for one mobile, and L3-PDUs for one link in ABM. */
+#define LLC_MAX_QUEUED_USER 512
+#define LLC_MAX_QUEUED_SIGNALLING 64
+#define LLC_MAX_QUEUED_I 4096
+/* How long a queued frame waits, unless LLC is suspended (7.2.1.4). */
+#define LLC_QUEUE_TIME (30 * TIME_S)
+/* So many bad frames in a row on one link raise LLC_NOTICE_FCS_FAILURES. */
+#define LLC_FCS_FAILURE_LIMIT 8
+
+/* What the layer below is told with each frame (7.2.3, 7.2.4). A class of 0 is left unsaid. */
+struct llc_qos {
+    uint16_t precedence : 2;
+    uint16_t delay : 3;
+    uint16_t peak_throughput : 4;
+    uint16_t rlc_unconfirmed : 1;
+    uint16_t unprotected : 1;
+    uint16_t clear : 1;
+};
+
+/* State variables count on past 511: the upper bits are the overflow counter (annex A). */
+struct llc_ui {
+    uint32_t v_u;
+    uint32_t v_ur;
+    uint32_t received; /* bit n: frame V(UR) - 1 - n has come (8.4.2) */
+    uint16_t n201_u;
+    uint16_t prepared; /* frames between llc_rx_prepare() and llc_rx_check() */
+};
+
+struct llc_data {
+    uint8_t ck[GEA_KEY_SIZE];
+    struct packet_queue queue; /* U and UI frames, by priority */
+    uint32_t iov_ui;
+    uint16_t queued_user;
+    uint8_t queued_signalling;
+    uint8_t in_abm;      /* a bit for each llc_sapi_index() */
+    uint8_t failing;     /* likewise: its fcs_failures is not 0 */
+    uint8_t iov_watched; /* likewise: a command was sent, and LLC_REPORT_IOV_USED not since */
+    uint8_t turn;        /* which source of user data sent last */
+    bool ciphered : 1;
+    bool iov_pending : 1;
+    bool suspended : 1;
+    bool page : 1;
+    bool paged : 1;
+    _Alignas(16) struct llc_ui ui[LLC_SAPIS];
+    struct llc_abm *abm[LLC_USER_SAPIS];
+    /* Kept past ABM, to check the FCS of I frames from a peer that has not noticed (8.5.4). */
+    struct {
+        uint32_t iov_i;
+        uint32_t v_r;
+    } last_abm[LLC_USER_SAPIS];
+    uint64_t paged_at;
+    uint8_t fcs_failures[LLC_SAPIS];
+};
+
+enum llc_notice {
+    LLC_NOTICE_PAGE,         /* LLGMM-PAGE-IND */
+    LLC_NOTICE_FCS_FAILURES, /* LLGMM-STATUS-IND: the ends disagree on key, IOV or OC */
+    LLC_NOTICE_RESET,        /* all that was requested is discarded */
+    LLC_NOTICE_ABM_ENTERED,
+    LLC_NOTICE_ABM_LEFT, /* all LL-DATA-REQs are discarded */
+    LLC_NOTICE_ABM_FAILED,
+};
+
+/* One for each thread that owns data halves. */
+struct llc_env {
+    const struct llc_ops *ops;
+    struct counters *counters;
+    struct rte_mempool *pool;
+    uint64_t now;
+    enum llc_role role;
+    bool scarce; /* the pool is low: keep no frame that can be asked for again */
+};
+
+/* These may make requests of the link, but may not give it orders or frames. */
+struct llc_ops {
+    void (*unitdata_ind)(struct llc_env *env, struct llc_data *link, unsigned sapi,
+                         struct rte_mbuf *pdu, bool ciphered);
+    void (*data_ind)(struct llc_env *env, struct llc_data *link, unsigned sapi,
+                     struct rte_mbuf *pdu);
+    /* `pdu` is the request's, and is freed afterwards. */
+    void (*data_cnf)(struct llc_env *env, struct llc_data *link, unsigned sapi,
+                     struct rte_mbuf *pdu, uint32_t reference);
+    /* False puts the link into the own receiver busy condition (8.6.5) until it is true again. */
+    bool (*can_receive)(struct llc_env *env, struct llc_data *link, unsigned sapi);
+    void (*notice)(struct llc_env *env, struct llc_data *link, unsigned sapi,
+                   enum llc_notice notice);
+    /* Owns the report's frame. False if the report could not be passed on. */
+    bool (*report)(struct llc_env *env, struct llc_data *link, const struct llc_report *report);
+    void (*abm_free)(struct llc_env *env, struct llc_abm *abm);
+};
+
+/* 8.3.1 and 8.3.3 */
+void llc_data_init(struct llc_data *link);
+void llc_data_finish(struct llc_env *env, struct llc_data *link);
+
+void llc_data_obey(struct llc_env *env, struct llc_data *link, const struct llc_order *order);
+
+uint64_t llc_data_deadline(const struct llc_data *link);
+void llc_data_run_timers(struct llc_env *env, struct llc_data *link);
+
+/* With nothing queued and no ABM there is nothing to send and no timer. */
+static inline bool llc_data_is_idle(const struct llc_data *link)
+{
+    return !link->queue.head && !link->in_abm;
+}
+
+static inline unsigned llc_n201_u(const struct llc_data *link, unsigned sapi)
+{
+    return link->ui[llc_sapi_index(sapi)].n201_u;
+}
+
+/* 0 outside ABM. */
+unsigned llc_n201_i(const struct llc_data *link, unsigned sapi);
+
+/* How many more requests the link takes. */
+unsigned llc_unitdata_room(const struct llc_data *link, unsigned sapi);
+unsigned llc_data_room(const struct llc_data *link, unsigned sapi);
+
+/* LL-UNITDATA-REQ. The PDU fits N201-U, there is room, and the link now owns it. */
+void llc_unitdata_req(struct llc_env *env, struct llc_data *link, unsigned sapi,
+                      struct rte_mbuf *pdu, struct llc_qos qos);
+
+#define LLC_MAX_HEAD 3
+
+/* LL-DATA-REQ for `head` followed by `pdu`, on the same terms. The link only reads the PDU, so it
+ * may be an indirect mbuf. */
+void llc_data_req(struct llc_data *link, unsigned sapi, const uint8_t *head, size_t head_length,
+                  struct rte_mbuf *pdu, uint32_t reference, struct llc_qos qos);
+
+/* LLGMM-TRIGGER-REQ (7.2.1.3). `null` is for a cell update where the SGSN takes NULL frames. */
+void llc_trigger_req(struct llc_env *env, struct llc_data *link, bool null);
+
+/* ---- Receiving: llc_rx_decode, llc_rx_prepare, gea_run, llc_rx_check, llc_rx_commit ---- */
+
+struct llc_rx {
+    struct llc_header header;
+    uint32_t input; /* that the frame was deciphered with */
+    uint32_t count; /* N(U) or N(S), with its overflow counter */
+    bool deciphered;
+};
+
+/* False: the frame is invalid (5.8), and has been dropped. */
+bool llc_rx_decode(struct llc_env *env, struct llc_rx *rx, struct rte_mbuf *frame);
+
+/* True if it filled in `job`, which must run next. Many frames of one link may be prepared before
+ * the first is checked. All must be checked, in that order, before the link gets any order. */
+bool llc_rx_prepare(const struct llc_env *env, struct llc_data *link, struct llc_rx *rx,
+                    struct rte_mbuf *frame, struct gea_job *job);
+
+/* True if the frame is the mobile's and new, so that it tells which cell the mobile is in.
+ * False: it has been dropped. */
+bool llc_rx_check(struct llc_env *env, struct llc_data *link, struct llc_rx *rx,
+                  struct rte_mbuf *frame);
+
+/* Takes the frame that was just checked. */
+void llc_rx_commit(struct llc_env *env, struct llc_data *link, const struct llc_rx *rx,
+                   struct rte_mbuf *frame);
+
+/* ---- Sending: llc_tx_plan, llc_tx_build, gea_run ---- */
+
+struct llc_tx {
+    struct llc_header header;
+    struct rte_mbuf *pdu;    /* none for an S frame */
+    struct rte_mbuf *before; /* what precedes it in the queue */
+    uint16_t length;         /* of the whole frame */
+    struct llc_qos qos;
+    uint8_t bitmap[LLC_MAX_BITMAP];
+};
+
+/* Picks the frame to send next (4.7.2), if there is one. The caller is free not to build it. */
+bool llc_tx_plan(struct llc_env *env, struct llc_data *link, struct llc_tx *tx);
+
+/* Makes the frame just planned, or returns NULL and changes nothing if the pool is empty.
+ * Unless `job->length` is 0, the job must run before the frame leaves. */
+struct rte_mbuf *llc_tx_build(struct llc_env *env, struct llc_data *link, struct llc_tx *tx,
+                              struct gea_job *job);

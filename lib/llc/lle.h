@@ -1,0 +1,128 @@
+/* One LLE's control half. For lib/llc only. */
+#pragma once
+
+#include "llc/frame.h"
+#include "llc/llme.h"
+#include "llc/params.h"
+
+/* Table 8. Timer recovery is the data half's to know. */
+enum lle_mode {
+    LLE_ADM,
+    LLE_LOCAL_ESTABLISHMENT,
+    LLE_REMOTE_ESTABLISHMENT,
+    LLE_ABM,
+    LLE_LOCAL_RELEASE,
+};
+
+/* Exists only while a procedure runs. */
+struct procedure {
+    struct timer timer;
+    struct llme *llme;
+    struct lle *lle;
+    uint64_t t200;
+    uint64_t answer_by;  /* layer 3's time to respond; the peer has given up by then */
+    uint8_t outstanding; /* the command that has P = 1 (8.2), or LLC_NULL */
+    uint8_t answering;   /* the peer's command that waits for layer 3, or LLC_NULL */
+    uint8_t retransmissions;
+    uint16_t answered;     /* the types in that command */
+    bool layer3_initiated; /* the establishment is to be confirmed, not indicated */
+    bool release_wanted;   /* once the establishment is over (8.5.1.2) */
+    bool disc_collided;    /* 8.5.5.2 */
+    bool iov_used;         /* the peer acted on the outstanding command, unseen by us */
+    bool xid_wanted;
+    bool xid_requested; /* by LL-XID-REQ */
+    struct llc_xid sabm;
+    struct llc_xid xid;
+    struct llc_xid answer;
+};
+
+struct lle {
+    struct procedure *procedure;
+    struct llc_params params;
+    uint16_t added; /* the types that we brought into a response ourselves (6.4.1.6) */
+    uint32_t iov_i;
+    uint32_t spent_iov_i; /* MS */
+    uint8_t sapi;
+    uint8_t mode;
+    uint8_t epoch;
+    bool iov_i_spent; /* an establishment has begun before, so I frames may have been ciphered */
+};
+
+/* All that a procedure works on. */
+struct at {
+    struct llme_env *env;
+    struct llme *llme;
+    struct lle *lle;
+    struct procedure *p;
+};
+
+/* A received U frame. */
+struct u_frame {
+    const struct llc_report *report;
+    struct llc_header header;
+    const uint8_t *information;
+    size_t length;
+};
+
+/* lle.c. Every entry to an LLE is between these two; closing starts whatever was waiting. */
+bool lle_open(struct at *at, struct llme_env *env, struct llme *llme, unsigned sapi);
+void lle_close(struct at *at);
+void lle_clear(struct procedure *p);
+void lle_abort(struct llme_env *env, struct lle *lle);
+
+struct rte_mbuf *lle_make_frame(struct llme_env *env, unsigned sapi, enum llc_unnumbered function,
+                                bool command, bool pf, const uint8_t *information, size_t length);
+void lle_respond(const struct at *at, enum llc_unnumbered function, bool f,
+                 const uint8_t *information, size_t length);
+void lle_respond_xid(const struct at *at, enum llc_unnumbered function, const struct llc_xid *xid);
+/* Sends the outstanding command, and sets T200. */
+void lle_transmit(const struct at *at);
+/* Retransmits it, or after N200 times gives the procedure up for `cause`. */
+void lle_retry(const struct at *at, enum llc_cause cause);
+void lle_end_command(const struct at *at);
+void lle_order(const struct at *at, struct llc_order order);
+void lle_indicate(const struct at *at, enum llc_primitive primitive, enum llc_cause cause,
+                  const struct llc_xid *layer3);
+
+/* establish.c */
+void establish_begin(const struct at *at);
+void establish_again(const struct at *at, enum llc_cause cause);
+void establish_renew_iov(const struct at *at);
+void establish_failed(const struct at *at, enum llc_cause cause);
+void establish_take_sabm(const struct at *at, const struct u_frame *frame);
+void establish_take_ua(const struct at *at, const struct u_frame *frame);
+void establish_take_dm(const struct at *at);
+void lle_leave_abm(const struct at *at, enum lle_mode mode, bool failed);
+
+/* release.c */
+void release_begin(const struct at *at);
+void release_complete(const struct at *at);
+void release_indicate(const struct at *at, enum llc_cause cause);
+void release_take_disc(const struct at *at);
+
+/* negotiate.c */
+void negotiate_begin(const struct at *at);
+void negotiate_failed(const struct at *at, enum llc_cause cause);
+void negotiate_take_command(const struct at *at, const struct u_frame *frame);
+void negotiate_take_response(const struct at *at, const struct u_frame *frame);
+/* The steps that XID frames share with SABM and UA. */
+bool negotiate_read(const struct at *at, const struct u_frame *frame, struct llc_xid *xid);
+bool negotiate_yields(const struct at *at, const struct llc_xid *ours,
+                      const struct llc_xid *theirs);
+void negotiate_keep_rest(const struct at *at, const struct llc_xid *ours,
+                         const struct llc_xid *theirs);
+bool negotiate_prepare_answer(const struct at *at, enum llc_unnumbered command,
+                              const struct llc_xid *offer);
+enum llc_refusal negotiate_complete_answer(const struct at *at, enum llc_unnumbered command,
+                                           const uint8_t *layer3, size_t length);
+void negotiate_apply_answer(const struct at *at);
+bool negotiate_accept(const struct at *at, const struct u_frame *frame, const struct llc_xid *offer,
+                      struct llc_xid *response);
+bool negotiate_fits(const struct at *at, const struct llc_xid *xid);
+
+/* llme.c */
+void llme_offer_iov(const struct at *at);
+void llme_retransmit_iov(const struct at *at);
+void llme_iov_settled(const struct at *at, bool agreed);
+void llme_take_iov(const struct at *at, const struct llc_xid *xid);
+void llme_take_reset(const struct at *at, const struct llc_xid *command);

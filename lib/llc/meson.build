@@ -1,0 +1,25 @@
+llc = declare_dependency(
+    link_with: static_library(
+        'llc',
+        files(
+            'abm.c',
+            'abm_receive.c',
+            'abm_send.c',
+            'data.c',
+            'establish.c',
+            'frame.c',
+            'lle.c',
+            'llme.c',
+            'negotiate.c',
+            'params.c',
+            'queue.c',
+            'receive.c',
+            'release.c',
+            'transmit.c',
+            'unnumbered.c',
+            'xid.c',
+        ),
+        dependencies: [net, fcs, gea],
+    ),
+    dependencies: [net, fcs, gea],
+)

@@ -1,0 +1,308 @@
+/* The negotiation of parameters (8.5.3), by XID frames or within SABM and UA. */
+#include "llc/lle.h"
+
+/* What a SABM or UA may gain on its way out. */
+#define IOV_ITEM_SIZE 6
+
+static struct llc_terms terms_of(const struct at *at)
+{
+    return (struct llc_terms){&at->lle->params, at->lle->sapi, at->lle->mode == LLE_ABM};
+}
+
+bool negotiate_fits(const struct at *at, const struct llc_xid *xid)
+{
+    uint8_t field[LLC_MAX_XID];
+
+    return llc_xid_encode(xid, field) + IOV_ITEM_SIZE <= at->lle->params.value[LLC_N201_U];
+}
+
+/* 8.5.3.3 */
+bool negotiate_read(const struct at *at, const struct u_frame *frame, struct llc_xid *xid)
+{
+    enum llc_role sender = llc_peer(at->env->role);
+
+    if (llc_xid_decode(xid, frame->information, frame->length) &&
+        frame->length <= at->lle->params.value[LLC_N201_U] &&
+        llc_xid_is_valid(xid, at->lle->sapi, sender, frame->header.function == LLC_XID,
+                         llc_is_command(&frame->header, sender)))
+        return true;
+    count(at->env->counters, C_llc_xid_invalid);
+    return false;
+}
+
+/* 8.5.5.1: whether ours is the one of two like commands that counts as not transmitted. */
+bool negotiate_yields(const struct at *at, const struct llc_xid *ours, const struct llc_xid *theirs)
+{
+    bool with_layer3 = llc_xid_has(ours, LLC_LAYER3);
+
+    return with_layer3 == llc_xid_has(theirs, LLC_LAYER3) ? at->env->role == LLC_SGSN
+                                                          : !with_layer3;
+}
+
+/* 8.5.5: what our SABM offered and theirs does not cover is negotiated afterwards. */
+void negotiate_keep_rest(const struct at *at, const struct llc_xid *ours,
+                         const struct llc_xid *theirs)
+{
+    unsigned rest = ours->present & ~theirs->present;
+
+    for (unsigned type = 0; type < LLC_PARAMS; type++)
+        if (rest & LLC_NEGOTIABLE & LLC_BIT(type))
+            llc_xid_set(&at->p->xid, type, ours->params.value[type]);
+    if (rest & LLC_BIT(LLC_LAYER3) && !llc_xid_has(&at->p->xid, LLC_LAYER3)) {
+        llc_xid_set_layer3(&at->p->xid, ours->layer3, ours->layer3_length);
+        at->p->xid_requested = true;
+    }
+    at->p->xid_wanted |= at->p->xid.present != 0;
+}
+
+static void set_params(const struct at *at, const struct llc_params *params)
+{
+    at->lle->params = *params;
+    lle_order(at, (struct llc_order){.kind = LLC_ORDER_PARAMS, .link.params = *params});
+}
+
+/* 8.5.3: layer 3 is told of a new N201. */
+static void indicate_n201(const struct at *at, const struct llc_params *before)
+{
+    if (before->value[LLC_N201_U] != at->lle->params.value[LLC_N201_U] ||
+        before->value[LLC_N201_I] != at->lle->params.value[LLC_N201_I])
+        lle_indicate(at, LL_XID_IND, LLC_CAUSE_NONE, NULL);
+}
+
+/* ---- The responder ---- */
+
+/* False if the answer has to wait for layer 3. */
+bool negotiate_prepare_answer(const struct at *at, enum llc_unnumbered command,
+                              const struct llc_xid *offer)
+{
+    struct llme_env *env = at->env;
+    struct procedure *p = at->p;
+    struct llc_terms terms = terms_of(at);
+    const uint16_t *value = at->lle->params.value;
+
+    llc_answer_offer(&terms, &env->limits, offer, at->lle->added, &p->answer);
+    p->answered = offer->present;
+    p->answering = LLC_NULL;
+    p->answer_by = TIME_NEVER;
+    if (!llc_xid_has(offer, LLC_LAYER3) ||
+        env->ops->answer_layer3(env, at->llme, at->lle->sapi, offer, &p->answer))
+        return true;
+    p->answering = (uint8_t)command;
+    p->answer_by = env->now + LLC_T200_UNIT * value[LLC_T200] * (value[LLC_N200] + 1U);
+    return false;
+}
+
+enum llc_refusal negotiate_complete_answer(const struct at *at, enum llc_unnumbered command,
+                                           const uint8_t *layer3, size_t length)
+{
+    struct procedure *p = at->p;
+
+    if (p->answering != command)
+        return LLC_REFUSED_NOT_EXPECTED;
+    llc_xid_set_layer3(&p->answer, layer3, length);
+    if (!negotiate_fits(at, &p->answer))
+        return LLC_REFUSED_TOO_LONG;
+    p->answering = LLC_NULL;
+    p->answer_by = TIME_NEVER;
+    return LLC_ACCEPTED;
+}
+
+void negotiate_apply_answer(const struct at *at)
+{
+    struct llc_params params = at->lle->params;
+
+    llc_params_apply(&params, &at->p->answer);
+    set_params(at, &params);
+    at->lle->added = at->p->answer.present & LLC_NEGOTIABLE & ~at->p->answered;
+}
+
+static void send_response(const struct at *at)
+{
+    negotiate_apply_answer(at);
+    lle_respond_xid(at, LLC_XID, &at->p->answer);
+}
+
+enum llc_refusal llme_xid_res(struct llme_env *env, struct llme *llme, unsigned sapi,
+                              const uint8_t *layer3, size_t length)
+{
+    struct at at;
+
+    if (!lle_open(&at, env, llme, sapi))
+        return LLC_REFUSED_NO_MEMORY;
+
+    enum llc_refusal refusal = negotiate_complete_answer(&at, LLC_XID, layer3, length);
+    if (refusal == LLC_ACCEPTED)
+        send_response(&at);
+    lle_close(&at);
+    return refusal;
+}
+
+static void forget_xid(struct procedure *p)
+{
+    p->xid.present = 0;
+    p->xid_wanted = false;
+    p->xid_requested = false;
+}
+
+/* 8.5.5. False if the received XID command is the one to be ignored. */
+static bool resolve_collision(const struct at *at, const struct llc_xid *theirs)
+{
+    struct procedure *p = at->p;
+
+    if (at->llme->resetting || p->outstanding == LLC_SABM || p->answering == LLC_SABM)
+        return false;
+    if (p->outstanding != LLC_XID)
+        return true;
+    if (!negotiate_yields(at, &p->xid, theirs))
+        return false;
+    lle_end_command(at);
+    p->xid.present &= ~theirs->present;
+    if (!p->xid.present)
+        forget_xid(p);
+    return true;
+}
+
+void negotiate_take_command(const struct at *at, const struct u_frame *frame)
+{
+    struct llc_xid offer;
+
+    if (!negotiate_read(at, frame, &offer))
+        return;
+    if (offer.present & LLC_BIT(LLC_RESET)) {
+        llme_take_reset(at, &offer);
+    } else if (!resolve_collision(at, &offer)) {
+        count(at->env->counters, C_llc_collisions_ignored);
+        return;
+    }
+
+    struct llc_params before = at->lle->params;
+    llme_take_iov(at, &offer);
+    if (negotiate_prepare_answer(at, LLC_XID, &offer)) {
+        send_response(at);
+        indicate_n201(at, &before);
+    } else {
+        lle_indicate(at, LL_XID_IND, LLC_CAUSE_NONE, &offer);
+    }
+}
+
+/* ---- The originator ---- */
+
+enum llc_refusal llme_xid_req(struct llme_env *env, struct llme *llme, unsigned sapi,
+                              const struct llc_xid *offer)
+{
+    enum llc_refusal refusal = LLC_ACCEPTED;
+    struct at at;
+
+    if (!lle_open(&at, env, llme, sapi))
+        return LLC_REFUSED_NO_MEMORY;
+    if (at.p->xid_wanted) {
+        refusal = LLC_REFUSED_IN_PROGRESS;
+    } else if (!negotiate_fits(&at, offer)) {
+        refusal = LLC_REFUSED_TOO_LONG;
+    } else {
+        at.p->xid = *offer;
+        at.p->xid_wanted = true;
+        at.p->xid_requested = true;
+    }
+    lle_close(&at);
+    return refusal;
+}
+
+void negotiate_begin(const struct at *at)
+{
+    struct llc_xid *xid = &at->p->xid;
+    struct llc_terms terms = terms_of(at);
+
+    for (unsigned type = 0; type < LLC_PARAMS; type++) {
+        if (!(LLC_NEGOTIABLE & LLC_BIT(type)))
+            continue;
+        /* An offer that had to wait may be one that ABM no longer allows. */
+        if (llc_xid_has(xid, type) ? !llc_param_is_allowed(&terms, type, xid->params.value[type])
+                                   : at->lle->added & LLC_BIT(type))
+            llc_xid_set(xid, type, at->lle->params.value[type]);
+    }
+    at->p->outstanding = LLC_XID;
+    lle_transmit(at);
+}
+
+/* True once the response has ended the outstanding command and its values are in force. */
+bool negotiate_accept(const struct at *at, const struct u_frame *frame, const struct llc_xid *offer,
+                      struct llc_xid *response)
+{
+    struct llc_terms terms = terms_of(at);
+    bool valid = negotiate_read(at, frame, response);
+
+    /* 8.8.4: this answers some other command. */
+    if (valid && llc_xid_has(offer, LLC_LAYER3) != llc_xid_has(response, LLC_LAYER3)) {
+        count(at->env->counters, C_llc_responses_ignored);
+        return false;
+    }
+    if (!valid || !llc_answer_is_acceptable(&terms, offer, response)) {
+        count_many(at->env->counters, C_llc_xid_invalid, valid);
+        lle_retry(at, LLC_INVALID_XID_RESPONSE);
+        return false;
+    }
+
+    struct llc_params params = at->lle->params;
+    llc_params_apply(&params, offer);
+    llc_params_apply(&params, response);
+    set_params(at, &params);
+    at->lle->added &= ~offer->present;
+    lle_end_command(at);
+    return true;
+}
+
+/* 8.5.3.1: after a PS handover the MS responds to a Reset that reached it outside LLC. */
+static void take_handover_response(const struct at *at, const struct u_frame *frame)
+{
+    struct llc_terms terms = terms_of(at);
+    struct llc_params before = at->lle->params;
+    struct llc_params params = before;
+    struct llc_xid response;
+
+    if (!negotiate_read(at, frame, &response) ||
+        !llc_answer_is_acceptable(&terms, &(struct llc_xid){0}, &response))
+        return;
+    at->llme->handover = false;
+    llc_params_apply(&params, &response);
+    set_params(at, &params);
+    indicate_n201(at, &before);
+}
+
+void negotiate_take_response(const struct at *at, const struct u_frame *frame)
+{
+    struct procedure *p = at->p;
+    struct llc_params before = at->lle->params;
+    struct llc_xid response;
+
+    if (p->outstanding != LLC_XID) {
+        if (at->llme->handover && at->env->role == LLC_SGSN)
+            take_handover_response(at, frame);
+        else
+            count(at->env->counters, C_llc_responses_ignored);
+        return;
+    }
+    if (!negotiate_accept(at, frame, &p->xid, &response))
+        return;
+
+    llme_take_iov(at, &response);
+    if (llc_xid_has(&p->xid, LLC_IOV_UI))
+        llme_iov_settled(at, true);
+    if (p->xid_requested)
+        lle_indicate(at, LL_XID_CNF, LLC_CAUSE_NONE, &response);
+    else
+        indicate_n201(at, &before);
+    forget_xid(p);
+}
+
+/* 8.5.3.3 and 8.5.3.4 */
+void negotiate_failed(const struct at *at, enum llc_cause cause)
+{
+    if (llc_xid_has(&at->p->xid, LLC_IOV_UI))
+        llme_iov_settled(at, false);
+    if (at->lle->mode == LLE_ABM)
+        release_indicate(at, cause);
+    else if (llc_xid_has(&at->p->xid, LLC_LAYER3))
+        lle_indicate(at, LL_STATUS_IND, cause, NULL);
+    forget_xid(at->p);
+}

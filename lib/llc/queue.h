@@ -1,0 +1,41 @@
+/* The U and UI frames that wait for one mobile, kept in order of priority. For lib/llc only. */
+#pragma once
+
+#include "llc/abm.h"
+
+/* 4.7.2 leaves the order open. U frames lead, as what follows them depends on them. */
+enum priority {
+    PRIORITY_U,
+    PRIORITY_GMM,
+    PRIORITY_TOM2,
+    PRIORITY_SMS,
+    PRIORITY_TOM8,
+    PRIORITY_USER,
+};
+
+void queue_add(struct llc_env *env, struct llc_data *link, struct rte_mbuf *m, struct sdu sdu);
+
+/* Adds a whole U frame. A command replaces that SAPI's earlier one, so that retransmissions do not
+ * pile up while the mobile cannot be reached. */
+void queue_u_frame(struct llc_env *env, struct llc_data *link, unsigned sapi,
+                   struct rte_mbuf *frame, bool command);
+void queue_withdraw(struct llc_env *env, struct llc_data *link, unsigned sapi);
+
+/* 6.4.1.6: after N201-U was lowered. */
+void queue_drop_too_long(struct llc_env *env, struct llc_data *link);
+void queue_drop_all(struct llc_env *env, struct llc_data *link);
+
+uint64_t queue_deadline(const struct llc_data *link);
+void queue_drop_expired(struct llc_env *env, struct llc_data *link);
+
+/* `before` precedes `m`, or is NULL at the head. */
+static inline void queue_remove(struct llc_data *link, struct rte_mbuf *before, struct rte_mbuf *m)
+{
+    *(before ? &packet_of(before)->next : &link->queue.head) = next_of(m);
+    if (link->queue.tail == m)
+        link->queue.tail = before;
+    if (sdu_of(m)->priority == PRIORITY_USER)
+        link->queued_user--;
+    else
+        link->queued_signalling--;
+}

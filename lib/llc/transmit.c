@@ -1,0 +1,173 @@
+/* The sending side of the multiplex procedure (4.7.2), and of unacknowledged operation (8.4.1). */
+#include "llc/ciphering.h"
+#include "llc/queue.h"
+
+/* While frames keep waiting, GMM is reminded no more often than this. */
+#define PAGE_INTERVAL (5 * TIME_S)
+
+/* The four links in ABM take turns with the user UI frames. */
+#define TURN_UI LLC_USER_SAPIS
+#define TURNS (LLC_USER_SAPIS + 1)
+
+static bool is_ciphered(const struct llc_data *link, const struct sdu *sdu)
+{
+    return link->ciphered && sdu->priority != PRIORITY_U && !sdu->qos.clear;
+}
+
+/* The first queued frame from `highest` to `lowest` priority that may leave. */
+static bool plan_queued(const struct llc_env *env, const struct llc_data *link, struct llc_tx *tx,
+                        enum priority highest, enum priority lowest)
+{
+    tx->before = NULL;
+    for (struct rte_mbuf *m = link->queue.head; m; tx->before = m, m = next_of(m)) {
+        const struct sdu *sdu = sdu_of(m);
+
+        if (sdu->priority > lowest)
+            break;
+        if (sdu->priority < highest)
+            continue;
+        /* 8.9.2: the peer must have the IOV first. */
+        if (link->iov_pending && is_ciphered(link, sdu)) {
+            if (sdu->priority == PRIORITY_USER)
+                break;
+            continue;
+        }
+
+        tx->pdu = m;
+        tx->qos = sdu->qos;
+        tx->length = m->data_len;
+        tx->header = (struct llc_header){.format = LLC_U, .sapi = sdu->sapi};
+        if (sdu->priority != PRIORITY_U) {
+            tx->header.format = LLC_UI;
+            tx->header.cr = llc_cr(env->role, true);
+            tx->header.e = is_ciphered(link, sdu);
+            tx->header.pm = !sdu->qos.unprotected;
+            tx->length += LLC_UI_HEADER + LLC_FCS_SIZE;
+        }
+        return true;
+    }
+    return false;
+}
+
+static bool plan_any(struct llc_env *env, struct llc_data *link, struct llc_tx *tx)
+{
+    if (!link->in_abm)
+        return plan_queued(env, link, tx, PRIORITY_U, PRIORITY_USER);
+    if (plan_queued(env, link, tx, PRIORITY_U, PRIORITY_TOM8))
+        return true;
+    for (unsigned i = 1; i <= TURNS; i++) {
+        unsigned turn = (link->turn + i) % TURNS;
+
+        if (turn == TURN_UI ? plan_queued(env, link, tx, PRIORITY_USER, PRIORITY_USER)
+                            : link->in_abm >> turn & 1 && abm_plan(env, link, link->abm[turn], tx))
+            return true;
+    }
+    return false;
+}
+
+bool llc_tx_plan(struct llc_env *env, struct llc_data *link, struct llc_tx *tx)
+{
+    if (!link->suspended)
+        return plan_any(env, link, tx);
+    if (!link->page) /* 7.2.1.4 */
+        return plan_queued(env, link, tx, PRIORITY_U, PRIORITY_GMM);
+
+    /* 7.2.1.6 */
+    if ((!link->paged || env->now - link->paged_at >= PAGE_INTERVAL) && plan_any(env, link, tx)) {
+        link->paged = true;
+        link->paged_at = env->now;
+        env->ops->notice(env, link, tx->header.sapi, LLC_NOTICE_PAGE);
+    }
+    return false;
+}
+
+static struct rte_mbuf *build_queued(struct llc_env *env, struct llc_data *link, struct llc_tx *tx,
+                                     struct gea_job *job)
+{
+    struct rte_mbuf *frame = tx->pdu;
+    unsigned sapi = tx->header.sapi;
+
+    queue_remove(link, tx->before, frame);
+    if (tx->header.format == LLC_U) {
+        count(env->counters, C_llc_u_tx);
+        return frame;
+    }
+
+    uint32_t number = link->ui[llc_sapi_index(sapi)].v_u++;
+    tx->header.n = number % LLC_MODULUS;
+    llc_encode(&tx->header, packet_push(frame, LLC_UI_HEADER));
+    packet_set_length(frame, llc_append_fcs(&tx->header, packet_data(frame), frame->data_len));
+    if (tx->header.e)
+        cipher_job(job, link, env->role, ui_input(link, sapi, number), frame, LLC_UI_HEADER);
+    link->turn = TURN_UI;
+    count(env->counters, C_llc_ui_tx);
+    return frame;
+}
+
+/* The window keeps the clear text, so each transmission is a copy, under the key of its time. */
+static struct rte_mbuf *build_sequenced(struct llc_env *env, struct llc_data *link,
+                                        const struct llc_tx *tx, struct gea_job *job)
+{
+    struct llc_abm *abm = abm_of(link, tx->header.sapi);
+    struct rte_mbuf *frame = packet_alloc(env->pool);
+
+    if (!frame)
+        return NULL;
+
+    uint8_t *octets = packet_data(frame);
+    size_t length = llc_encode(&tx->header, octets);
+    if (tx->pdu) {
+        const struct sdu *sdu = sdu_of(tx->pdu);
+
+        memcpy(octets + length, sdu->head, LLC_MAX_HEAD);
+        length += sdu->head_length;
+        memcpy(octets + length, packet_data(tx->pdu), tx->pdu->data_len);
+        length += tx->pdu->data_len;
+    }
+    packet_set_length(frame, llc_append_fcs(&tx->header, octets, length));
+    abm_sent(env, link, abm, tx);
+    if (tx->pdu && link->ciphered)
+        cipher_job(job, link, env->role, abm->iov_i + sdu_of(tx->pdu)->count, frame,
+                   tx->header.length);
+    link->turn = (uint8_t)llc_sapi_index(tx->header.sapi);
+    return frame;
+}
+
+struct rte_mbuf *llc_tx_build(struct llc_env *env, struct llc_data *link, struct llc_tx *tx,
+                              struct gea_job *job)
+{
+    job->length = 0;
+    if (tx->header.format == LLC_UI || tx->header.format == LLC_U)
+        return build_queued(env, link, tx, job);
+    return build_sequenced(env, link, tx, job);
+}
+
+void llc_trigger_req(struct llc_env *env, struct llc_data *link, bool null)
+{
+    struct llc_tx waiting;
+
+    if (llc_tx_plan(env, link, &waiting))
+        return;
+    for (unsigned i = 0; i < LLC_USER_SAPIS && !null && !link->suspended; i++) {
+        if (link->abm[i] && !link->abm[i]->broken) {
+            link->abm[i]->acknowledge = true;
+            return;
+        }
+    }
+
+    struct rte_mbuf *m = llc_unitdata_room(link, LLC_SAPI_GMM) ? packet_alloc(env->pool) : NULL;
+    if (!m) {
+        count(env->counters, C_drop_no_buffer);
+    } else if (null) {
+        struct llc_header header = {.format = LLC_U,
+                                    .function = LLC_NULL,
+                                    .sapi = LLC_SAPI_GMM,
+                                    .cr = llc_cr(env->role, true)};
+
+        packet_set_length(
+            m, llc_append_fcs(&header, packet_data(m), llc_encode(&header, packet_data(m))));
+        queue_u_frame(env, link, LLC_SAPI_GMM, m, false);
+    } else {
+        llc_unitdata_req(env, link, LLC_SAPI_GMM, m, (struct llc_qos){.clear = true});
+    }
+}
