@@ -5,6 +5,7 @@ gb_sources = files(
     'ns_send.c',
     'ns_timers.c',
     'nsvc.c',
+    'unitdata.c',
 )
 
 gb = declare_dependency(

@@ -1,0 +1,48 @@
+#include "gb/unitdata.h"
+
+#define IDENTITY_IMSI 1
+#define IDENTITY_ODD 8
+
+size_t bssgp_encode_imsi(uint8_t value[BSSGP_MAX_IMSI], const char *digits)
+{
+    size_t count = strlen(digits);
+
+    memset(value, 0xf0, BSSGP_MAX_IMSI);
+    value[0] = IDENTITY_IMSI | (count % 2 ? IDENTITY_ODD : 0);
+    for (size_t i = 0; i < count; i++) {
+        uint8_t *octet = &value[(i + 1) / 2];
+        unsigned digit = (unsigned)(digits[i] - '0');
+
+        *octet = (uint8_t)(i % 2 ? 0xf0 | digit : digit << 4 | (*octet & 0x0f));
+    }
+    return count / 2 + 1;
+}
+
+size_t dl_unitdata_encode(uint8_t *frame, size_t length, uint16_t bvci,
+                          const struct dl_identity *identity, const struct dl_service *service)
+{
+    size_t size = NS_UNITDATA_HEADER + BSSGP_UNITDATA_HEADER + 4 +
+                  (identity->imsi_length ? 2U + identity->imsi_length : 0) +
+                  (identity->has_old ? 6 : 0) + tlv_header_size(length);
+    uint8_t *p = frame - size;
+
+    put_be32(p, bvci); /* NS-UNITDATA and its control bits are 0 */
+    p += NS_UNITDATA_HEADER;
+    p[0] = BSSGP_DL_UNITDATA;
+    put_be32(p + 1, identity->tlli);
+    put_be16(p + 5, service->peak_rate);
+    p[7] = (uint8_t)(!service->acknowledges << 5 | !service->signalling << 4 |
+                     service->rlc_unconfirmed << 3 | service->precedence);
+    p = tlv_put_be16(p + BSSGP_UNITDATA_HEADER, BSSGP_IE_PDU_LIFETIME, service->lifetime);
+    if (identity->imsi_length == BSSGP_MAX_IMSI) /* the usual size, copied without a call */
+        p = tlv_put(p, BSSGP_IE_IMSI, identity->imsi, BSSGP_MAX_IMSI);
+    else if (identity->imsi_length)
+        p = tlv_put(p, BSSGP_IE_IMSI, identity->imsi, identity->imsi_length);
+    if (identity->has_old) {
+        p = tlv_put_header(p, BSSGP_IE_TLLI, 4);
+        put_be32(p, identity->tlli_old);
+        p += 4;
+    }
+    tlv_put_header(p, BSSGP_IE_LLC_PDU, length);
+    return size;
+}

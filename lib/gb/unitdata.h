@@ -1,0 +1,70 @@
+/* UL-UNITDATA and DL-UNITDATA inside NS-UNITDATA (TS 48.018 10.2.1, 10.2.2): the workers' part of
+ * Gb. */
+#pragma once
+
+#include "gb/bssgp_pdu.h"
+#include "gb/ns_pdu.h"
+#include "gb/tlv.h"
+
+#define BSSGP_MAX_IMSI 8
+/* NS and BSSGP headers, PDU lifetime, IMSI, old TLLI, and the LLC-PDU element's own header. */
+#define DL_UNITDATA_MAX_HEADER (NS_UNITDATA_HEADER + BSSGP_UNITDATA_HEADER + 4 + 10 + 6 + 3)
+
+struct ul_unitdata {
+    const uint8_t *frame;
+    uint16_t length;
+    uint16_t bvci;
+    uint32_t tlli;
+};
+
+/* False for any other NS PDU, and for one that lacks a mandatory element. */
+static inline bool ul_unitdata_decode(struct ul_unitdata *unitdata, const uint8_t *pdu,
+                                      size_t length)
+{
+    const size_t fixed = NS_UNITDATA_HEADER + BSSGP_UNITDATA_HEADER;
+    bool has_cell = false;
+
+    if (length < fixed || pdu[0] != NS_UNITDATA || pdu[NS_UNITDATA_HEADER] != BSSGP_UL_UNITDATA)
+        return false;
+    unitdata->bvci = get_be16(pdu + 2);
+    unitdata->tlli = get_be32(pdu + NS_UNITDATA_HEADER + 1);
+    unitdata->frame = NULL;
+    unitdata->length = 0;
+
+    struct tlv_reader reader = tlv_reader(pdu + fixed, length - fixed);
+    for (struct tlv element; !(has_cell && unitdata->frame) && tlv_next(&reader, &element);) {
+        if (element.iei == BSSGP_IE_CELL_IDENTIFIER) {
+            has_cell |= element.length >= BSSGP_CELL_IDENTIFIER_SIZE;
+        } else if (element.iei == BSSGP_IE_LLC_PDU && !unitdata->frame) {
+            unitdata->frame = element.value;
+            unitdata->length = element.length;
+        }
+    }
+    return has_cell && unitdata->frame;
+}
+
+/* What the BSS is told of a mobile with each frame. */
+struct dl_identity {
+    uint32_t tlli;
+    uint32_t tlli_old;
+    bool has_old;
+    uint8_t imsi_length; /* 0 if it is not known */
+    uint8_t imsi[BSSGP_MAX_IMSI];
+};
+
+/* The QoS Profile (11.3.28) and the PDU Lifetime (11.3.25). */
+struct dl_service {
+    uint16_t peak_rate; /* 100 bit/s; 0 for best effort */
+    uint16_t lifetime;  /* 0.01 s */
+    uint8_t precedence; /* 0 is the highest */
+    bool acknowledges;  /* the frame is an LLC ACK or SACK */
+    bool signalling;
+    bool rlc_unconfirmed;
+};
+
+/* Codes 1 to 15 digits as the mobile identity of TS 24.008 10.5.1.4. Returns its length. */
+size_t bssgp_encode_imsi(uint8_t value[BSSGP_MAX_IMSI], const char *digits);
+
+/* Writes the headers so that they end where the LLC frame starts, and returns their length. */
+size_t dl_unitdata_encode(uint8_t *frame, size_t length, uint16_t bvci,
+                          const struct dl_identity *identity, const struct dl_service *service);

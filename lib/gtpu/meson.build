@@ -1,0 +1,4 @@
+gtpu = declare_dependency(
+    link_with: static_library('gtpu', files('gtpu.c'), dependencies: net),
+    dependencies: net,
+)

@@ -1,0 +1,77 @@
+/* An entity's life, whatever its mode. */
+#include "sndcp/pdu.h"
+
+bool sndcp_send(struct llc_env *env, struct llc_data *link, struct sndcp_entity *entity,
+                struct rte_mbuf *npdu)
+{
+    if (npdu->data_len > SNDCP_MAX_NPDU) {
+        packet_drop(npdu, env->counters, C_drop_npdu_too_long);
+        return false;
+    }
+    return entity->acknowledged ? acknowledged_send(env, link, entity, npdu)
+                                : unacknowledged_send(env, link, entity, npdu);
+}
+
+void sn_drop_segments(struct llc_env *env, struct sndcp_entity *entity)
+{
+    struct packet_queue segments = {.head = entity->segments};
+
+    if (!segments.head)
+        return;
+    count_many(env->counters, C_drop_sndcp_incomplete, packet_queue_free(&segments));
+    entity->segments = NULL;
+    entity->segment_count = 0;
+}
+
+void sndcp_notice(struct llc_env *env, struct llc_data *link, struct sndcp_entity *entity,
+                  enum llc_notice notice)
+{
+    if (entity->acknowledged) {
+        acknowledged_rewind(env, entity);
+        if (notice != LLC_NOTICE_ABM_FAILED)
+            acknowledged_continue(env, link, entity);
+    } else if (notice == LLC_NOTICE_RESET) { /* TS 44.065 5.1.2.1 */
+        sn_drop_segments(env, entity);
+        entity->send_number = 0;
+    }
+}
+
+void sndcp_modify(struct llc_env *env, struct llc_data *link, struct sndcp_entity *entity,
+                  unsigned sapi, bool acknowledged)
+{
+    if (acknowledged != entity->acknowledged) {
+        sndcp_finish(env, entity);
+        *entity = (struct sndcp_entity){.nsapi = entity->nsapi,
+                                        .sapi = (uint8_t)sapi,
+                                        .acknowledged = acknowledged,
+                                        .qos = entity->qos};
+    } else if (sapi != entity->sapi) {
+        entity->sapi = (uint8_t)sapi;
+        sndcp_notice(env, link, entity, LLC_NOTICE_ABM_LEFT);
+    }
+}
+
+/* In acknowledged mode the rest of an N-PDU is sure to come, or the link to end. */
+uint64_t sndcp_deadline(const struct sndcp_entity *entity)
+{
+    if (entity->acknowledged)
+        return entity->retry ? entity->retry : TIME_NEVER;
+    return entity->segments ? packet_of(entity->segments)->time + SNDCP_REASSEMBLY_TIME
+                            : TIME_NEVER;
+}
+
+void sndcp_run_timers(struct llc_env *env, struct llc_data *link, struct sndcp_entity *entity)
+{
+    if (sndcp_deadline(entity) > env->now)
+        return;
+    if (entity->acknowledged)
+        acknowledged_continue(env, link, entity);
+    else
+        unacknowledged_expire(env, entity);
+}
+
+void sndcp_finish(struct llc_env *env, struct sndcp_entity *entity)
+{
+    sn_drop_segments(env, entity);
+    count_many(env->counters, C_drop_context_ended, packet_queue_free(&entity->buffered));
+}

@@ -1,0 +1,183 @@
+/* Unacknowledged mode: segmentation, and reassembly in any order (TS 44.065 6.7, 6.9.2). */
+#include "sndcp/pdu.h"
+
+#define NUMBER_MODULUS 4096U
+#define MAX_SEGMENTS 16
+/* LLC reorders over 32 frames, so a segment whose number is this far behind has been orphaned.
+ * Left in place, it could be joined to the N-PDU that next gets the same number. */
+#define ORPHAN_DISTANCE 256U
+
+static void push_header(struct rte_mbuf *m, const struct sndcp_entity *entity, unsigned segment,
+                        bool more)
+{
+    bool first = segment == 0;
+    uint8_t *octets = packet_push(m, 3U + first);
+
+    *octets++ =
+        (uint8_t)((first ? SN_FIRST : 0) | SN_UNITDATA | (more ? SN_MORE : 0) | entity->nsapi);
+    if (first)
+        *octets++ = 0;
+    octets[0] = (uint8_t)(segment << 4 | entity->send_number >> 8);
+    octets[1] = (uint8_t)entity->send_number;
+}
+
+bool unacknowledged_send(struct llc_env *env, struct llc_data *link, struct sndcp_entity *entity,
+                         struct rte_mbuf *npdu)
+{
+    unsigned n201_u = llc_n201_u(link, entity->sapi);
+    unsigned in_first = n201_u - 4;
+    unsigned in_next = n201_u - 3;
+    unsigned length = npdu->data_len;
+    unsigned total = length <= in_first ? 1 : 1 + (length - in_first + in_next - 1) / in_next;
+    struct rte_mbuf *segments[MAX_SEGMENTS];
+
+    _Static_assert(SNDCP_MAX_NPDU <= MAX_SEGMENTS * (140 - 4), "at the lowest N201-U too");
+    if (llc_unitdata_room(link, entity->sapi) < total) {
+        packet_drop(npdu, env->counters, C_drop_queue_full);
+        return false;
+    }
+    if (env->scarce && link->queued_user) {
+        packet_drop(npdu, env->counters, C_drop_buffers_scarce);
+        return false;
+    }
+
+    /* The first segment stays where it is; the others are copied out before it is cut. */
+    segments[0] = npdu;
+    for (unsigned i = 1, at = in_first; i < total; i++, at += in_next) {
+        segments[i] = packet_from(env->pool, packet_data(npdu) + at, RTE_MIN(in_next, length - at));
+        if (!segments[i]) {
+            count(env->counters, C_drop_no_buffer);
+            rte_pktmbuf_free_bulk(segments, i);
+            return false;
+        }
+    }
+    packet_set_length(npdu, RTE_MIN(length, in_first));
+    for (unsigned i = 0; i < total; i++) {
+        push_header(segments[i], entity, i, i + 1 < total);
+        llc_unitdata_req(env, link, entity->sapi, segments[i], entity->qos);
+    }
+    entity->send_number = (entity->send_number + 1) % NUMBER_MODULUS;
+    return true;
+}
+
+/* The notes of a held segment. The list is in order of arrival. */
+struct __attribute__((may_alias)) held {
+    struct sn_header header;
+};
+
+static struct sn_header *header_of(struct rte_mbuf *m)
+{
+    return &((struct held *)packet_of(m)->notes)->header;
+}
+
+static struct rte_mbuf *unlink_segment(struct sndcp_entity *entity, struct rte_mbuf **place)
+{
+    struct rte_mbuf *m = *place;
+
+    *place = packet_of(m)->next;
+    entity->segment_count--;
+    return m;
+}
+
+static void drop_npdu(struct llc_env *env, struct sndcp_entity *entity, unsigned number)
+{
+    for (struct rte_mbuf **place = &entity->segments; *place;) {
+        if (header_of(*place)->number == number)
+            packet_drop(unlink_segment(entity, place), env->counters, C_drop_sndcp_incomplete);
+        else
+            place = &packet_of(*place)->next;
+    }
+}
+
+static void drop_oldest(struct llc_env *env, struct sndcp_entity *entity)
+{
+    drop_npdu(env, entity, header_of(entity->segments)->number);
+}
+
+void unacknowledged_expire(struct llc_env *env, struct sndcp_entity *entity)
+{
+    while (entity->segments &&
+           packet_of(entity->segments)->time + SNDCP_REASSEMBLY_TIME <= env->now)
+        drop_oldest(env, entity);
+}
+
+static void drop_orphans(struct llc_env *env, struct sndcp_entity *entity, unsigned number)
+{
+    while (entity->segments &&
+           (number - header_of(entity->segments)->number + ORPHAN_DISTANCE) % NUMBER_MODULUS >=
+               2 * ORPHAN_DISTANCE)
+        drop_oldest(env, entity);
+}
+
+/* Takes the `total` segments of that N-PDU out of the list, and joins them. */
+static struct rte_mbuf *join(struct llc_env *env, struct sndcp_entity *entity, unsigned number,
+                             unsigned total)
+{
+    struct rte_mbuf *segments[MAX_SEGMENTS] = {0};
+    bool fits = true;
+
+    for (struct rte_mbuf **place = &entity->segments; *place;) {
+        struct sn_header header = *header_of(*place);
+
+        if (header.number == number)
+            segments[header.segment] = unlink_segment(entity, place);
+        else
+            place = &packet_of(*place)->next;
+    }
+    for (unsigned i = 1; i < total; i++)
+        fits = fits && sn_append(segments[0], segments[i]);
+    rte_pktmbuf_free_bulk(segments + 1, total - 1);
+    count_many(env->counters, C_sndcp_segments_joined, total - 1);
+    if (fits)
+        return sn_complete(env, segments[0]);
+    packet_drop(segments[0], env->counters, C_drop_npdu_too_long);
+    return NULL;
+}
+
+static struct rte_mbuf *reassemble(struct llc_env *env, struct sndcp_entity *entity,
+                                   const struct sn_header *header, struct rte_mbuf *pdu)
+{
+    unsigned present = 1U << header->segment;
+    unsigned last = header->more ? 0 : present;
+    struct rte_mbuf **place = &entity->segments;
+
+    if (entity->segment_count == SNDCP_MAX_SEGMENTS_HELD)
+        drop_oldest(env, entity);
+    for (; *place; place = &packet_of(*place)->next) {
+        const struct sn_header *held = header_of(*place);
+
+        if (held->number != header->number)
+            continue;
+        if (held->segment == header->segment) {
+            packet_drop(pdu, env->counters, C_drop_sndcp_duplicate);
+            return NULL;
+        }
+        present |= 1U << held->segment;
+        last |= held->more ? 0 : 1U << held->segment;
+    }
+
+    bool complete = rte_is_power_of_2(last) && present == 2 * last - 1;
+    if (!complete && env->scarce) {
+        packet_drop(pdu, env->counters, C_drop_buffers_scarce);
+        return NULL;
+    }
+    *header_of(pdu) = *header;
+    packet_of(pdu)->time = env->now;
+    packet_of(pdu)->next = NULL;
+    *place = pdu;
+    entity->segment_count++;
+    return complete ? join(env, entity, header->number, rte_bsf32(last) + 1) : NULL;
+}
+
+struct rte_mbuf *sndcp_unitdata_ind(struct llc_env *env, struct sndcp_entity *entity,
+                                    struct rte_mbuf *pdu)
+{
+    struct sn_header header;
+
+    if (!sn_strip(env, entity, true, pdu, &header))
+        return NULL;
+    drop_orphans(env, entity, header.number);
+    if (header.first && !header.more)
+        return sn_complete(env, pdu);
+    return reassemble(env, entity, &header, pdu);
+}
