@@ -30,5 +30,6 @@ includes = include_directories('.', 'lib')
 
 subdir('lib')
 subdir('drivers')
+subdir('app')
 subdir('bench')
 subdir('test')

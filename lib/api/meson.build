@@ -18,4 +18,4 @@ api_library = static_library(
 
 # Its unit tests put an engine of their own behind it.
 api_alone = declare_dependency(link_with: api_library, dependencies: [net, jansson, inih])
-api = declare_dependency(dependencies: [api_alone, get_variable('engine', [])])
+api = declare_dependency(dependencies: [api_alone, engine])

@@ -18,8 +18,7 @@ enum engine_clock {
     ENGINE_VIRTUAL_TIME, /* moved by engine_set_time() and by the packets' own times */
 };
 
-/* Starts DPDK's EAL for this process, unless that was done. It needs no hugepages, root or NIC,
- * and leaves no files. */
+/* Starts DPDK's EAL for this process, unless that was done. It needs no hugepages, root or NIC. */
 bool engine_start_eal(const struct config *config, struct error *error);
 
 /* The kernels are chosen by the host, before this. Returns NULL on failure. */

@@ -1,0 +1,140 @@
+/* A worker's side of the control core's commands, and the passing of a mobile between workers.
+ *
+ * For a TLLI change the control core re-routes the mobile, and sends HAND_OVER to the old worker
+ * and ADOPT to the new. The new one parks the mobile's packets until the old one has seen the last
+ * that took the old route. A worker's commands wait at either, but its packets do not. Each wait
+ * is for a command that was sent earlier, so they cannot wait for each other. */
+#include "engine/worker.h"
+
+#include <bsd/string.h>
+
+static bool has_to_wait(const struct worker *worker, const struct mobile *mobile,
+                        const struct command *command)
+{
+    if (command->kind == COMMAND_HAND_OVER)
+        return !rte_rcu_qsbr_check(worker->core.engine->rcu, command->token, false);
+    return (command->kind == COMMAND_CREATE || command->kind == COMMAND_ADOPT) &&
+           atomic_load_explicit(&mobile->tenure, memory_order_acquire) !=
+               (uint16_t)(command->tenure - 1);
+}
+
+static void begin_tenure(struct worker *worker, struct mobile *mobile,
+                         const struct command *command)
+{
+    if (command->kind == COMMAND_CREATE) {
+        /* All but `tenure`, which other workers may be reading. */
+        memset((char *)mobile + sizeof(mobile->tenure), 0,
+               sizeof(*mobile) - sizeof(mobile->tenure));
+        llc_data_init(&mobile->link);
+        mobile->born = command->tenure;
+        mobile->due = TIME_NEVER;
+    }
+    timer_set(&worker->timers, &mobile->timer, mobile->due);
+    atomic_store_explicit(&mobile->tenure, command->tenure, memory_order_relaxed);
+    if (worker->parked.head)
+        stages_release_parked(worker, command->slot, command->tenure);
+}
+
+static void end_tenure(struct worker *worker, struct mobile *mobile, uint16_t tenure)
+{
+    timer_set(&worker->timers, &mobile->timer, TIME_NEVER);
+    atomic_store_explicit(&mobile->tenure, (uint16_t)(tenure + 1), memory_order_release);
+}
+
+void mobile_finish(struct worker *worker, struct mobile *mobile)
+{
+    count_many(&worker->core.counters, C_drop_llc_released, packet_queue_free(&mobile->held));
+    llc_data_finish(&worker->llc, &mobile->link);
+    while (mobile->contexts) {
+        struct context *context = mobile->contexts;
+
+        mobile->contexts = context->next;
+        sndcp_finish(&worker->llc, &context->sndcp);
+        slab_give(&worker->core.engine->contexts, context);
+    }
+}
+
+static void identify(struct mobile *mobile, uint32_t tlli_new, uint32_t tlli_old)
+{
+    if (!mobile->selector)
+        mobile->selector = tlli_hash(tlli_new) | 1;
+    mobile->identity.tlli = tlli_new;
+    mobile->identity.tlli_old = tlli_old;
+    mobile->identity.has_old = tlli_old != LLCX_TLLI_NONE;
+}
+
+/* False if the mobile is no longer ours. */
+static bool execute(struct worker *worker, struct mobile *mobile, struct command *command)
+{
+    switch ((enum command_kind)command->kind) {
+    case COMMAND_CREATE:
+    case COMMAND_ADOPT:
+        begin_tenure(worker, mobile, command);
+        break;
+    case COMMAND_HAND_OVER:
+        worker_drain(worker);
+        end_tenure(worker, mobile, command->tenure);
+        count(&worker->core.counters, C_hand_overs);
+        return false;
+    case COMMAND_DESTROY:
+        mobile_finish(worker, mobile);
+        end_tenure(worker, mobile, command->tenure);
+        if (command->request)
+            request_answer(&worker->core, command->request);
+        return false;
+    case COMMAND_IDENTIFY:
+        identify(mobile, command->identity.tlli_new, command->identity.tlli_old);
+        break;
+    case COMMAND_ORDER:
+        llc_data_obey(&worker->llc, &mobile->link, &command->order);
+        if (command->order.kind == LLC_ORDER_KEY)
+            explicit_bzero(&command->order, sizeof(command->order));
+        break;
+    case COMMAND_INDICATE:
+        event_post(&worker->core, command->event);
+        break;
+    case COMMAND_DECIDED:
+        mobile->reports--;
+        if (command->after_u_frame)
+            stages_release_held(worker, mobile);
+        break;
+    case COMMAND_REQUEST:
+        enforce_request(worker, mobile, command->request, command->context);
+        request_answer(&worker->core, command->request);
+        break;
+    }
+    return true;
+}
+
+static struct command *next_command(struct worker *worker)
+{
+    if (worker->next_command == worker->command_count) {
+        worker->next_command = 0;
+        worker->command_count =
+            rte_ring_sc_dequeue_burst_elem(worker->rings->commands, worker->commands,
+                                           sizeof(struct command), WORKER_COMMAND_BURST, NULL);
+    }
+    return worker->command_count ? &worker->commands[worker->next_command] : NULL;
+}
+
+enum progress commands_run(struct worker *worker)
+{
+    struct command *command;
+    bool more = false;
+    unsigned done = 0;
+
+    while ((done < 2 * WORKER_COMMAND_BURST || more) && (command = next_command(worker))) {
+        struct mobile *mobile = &worker->core.engine->mobiles[command->slot];
+
+        if (has_to_wait(worker, mobile, command))
+            return done ? PROGRESS_WORKED : PROGRESS_WAITING;
+        worker->next_command++;
+        done++;
+        more = command->more;
+        if (execute(worker, mobile, command) && !more) {
+            worker_serve(worker, mobile);
+            worker_run_backlog(worker);
+        }
+    }
+    return done ? PROGRESS_WORKED : PROGRESS_IDLE;
+}

@@ -1,0 +1,164 @@
+/* PDP contexts on the control core: which exist, and where their TEIDs lead. */
+#include "engine/control.h"
+
+#include "sndcp/sndcp.h"
+
+#include <stdlib.h>
+
+#define ALL_FIELDS \
+    (LLCX_GIVEN_SAPI | LLCX_GIVEN_TEID_LOCAL | LLCX_GIVEN_TEID_REMOTE | LLCX_GIVEN_GGSN)
+
+bool subscriber_has_sndcp(const struct subscriber *subscriber, unsigned sapi)
+{
+    for (const struct pdp *pdp = subscriber->pdps; pdp; pdp = pdp->next)
+        if (pdp->sapi == sapi)
+            return true;
+    return false;
+}
+
+unsigned pdp_acknowledged_sapis(const struct subscriber *subscriber)
+{
+    unsigned sapis = 0;
+
+    for (const struct pdp *pdp = subscriber->pdps; pdp; pdp = pdp->next)
+        sapis |= (unsigned)pdp->acknowledged << pdp->sapi;
+    return sapis;
+}
+
+/* TS 44.065 6.2.2.2: both ends release locally. */
+void pdp_release_unused(struct control *control, struct subscriber *subscriber, unsigned before)
+{
+    unsigned unused = before & ~pdp_acknowledged_sapis(subscriber);
+
+    if (unused)
+        llme_release_req(&control->llme, &subscriber->llme, rte_bsf32(unused), true);
+}
+
+static struct pdp **place_of(struct subscriber *subscriber, unsigned nsapi)
+{
+    struct pdp **place = &subscriber->pdps;
+
+    while (*place && (*place)->nsapi != nsapi)
+        place = &(*place)->next;
+    return place;
+}
+
+static bool check_fields(const struct control *control, struct request *request, unsigned given,
+                         const struct pdp *pdp)
+{
+    const struct engine *engine = control->core.engine;
+    const struct llcx_request *body = &request->body;
+    struct net_address ggsn;
+
+    memcpy(&ggsn, body->ggsn, sizeof(ggsn));
+    if (given & LLCX_GIVEN_SAPI && !llc_sapi_is_user(body->sapi))
+        return refuse(request, "sapi: a PDP context takes 3, 5, 9 or 11, got %u", body->sapi);
+    if (given & LLCX_GIVEN_GGSN &&
+        net_address_is_ipv4(&ggsn) != net_address_is_ipv4(&engine->config.side[NET_GN].address))
+        return refuse(request, "ggsn: its IP version is not that of [gn] address");
+    if (!(given & LLCX_GIVEN_TEID_LOCAL) || (pdp && pdp->teid_local == body->teid_local))
+        return true;
+    if (body->teid_local == 0) /* TS 29.281 5.1 */
+        return refuse(request, "teid_local: 0 is reserved");
+    if (directory_find(&engine->directory, DIRECTORY_TEID, body->teid_local).tenure)
+        return refuse(request, "teid_local: %u is in use", body->teid_local);
+    return true;
+}
+
+static bool list(struct control *control, const struct subscriber *subscriber,
+                 struct request *request)
+{
+    return directory_set(&control->core.engine->directory, DIRECTORY_TEID, request->body.teid_local,
+                         route_of(control, subscriber, request->body.nsapi)) ||
+           refuse(request, "teid_local: the table of TEIDs is full");
+}
+
+static bool may_activate(struct control *control, struct subscriber *subscriber,
+                         struct request *request)
+{
+    unsigned nsapi = request->body.nsapi;
+    unsigned most = control->core.engine->config.max_contexts;
+
+    if (nsapi < SNDCP_MIN_NSAPI || nsapi > SNDCP_MAX_NSAPI)
+        return refuse(request, "nsapi: takes 5 to 15, got %u", nsapi);
+    if (*place_of(subscriber, nsapi))
+        return refuse(request, "nsapi: %u is active already", nsapi);
+    if (control->context_count == most)
+        return refuse(request, "nsapi: the context table is full (max_contexts = %u)", most);
+    return check_fields(control, request, ALL_FIELDS, NULL);
+}
+
+struct context *pdp_activate(struct control *control, struct subscriber *subscriber,
+                             struct request *request)
+{
+    const struct llcx_request *body = &request->body;
+
+    if (!may_activate(control, subscriber, request))
+        return NULL;
+
+    struct pdp *pdp = malloc(sizeof(*pdp));
+    if (!pdp) {
+        refuse(request, "nsapi: out of memory");
+        return NULL;
+    }
+    if (!list(control, subscriber, request)) {
+        free(pdp);
+        return NULL;
+    }
+    *pdp = (struct pdp){subscriber->pdps, body->teid_local, body->nsapi, body->sapi,
+                        body->acknowledged};
+    subscriber->pdps = pdp;
+    control->context_count++;
+    return slab_take(&control->core.engine->contexts);
+}
+
+static bool is_active(struct request *request, const struct pdp *pdp)
+{
+    return pdp || refuse(request, "nsapi: %u is not active", request->body.nsapi);
+}
+
+bool pdp_modify(struct control *control, struct subscriber *subscriber, struct request *request)
+{
+    const struct llcx_request *body = &request->body;
+    struct pdp *pdp = *place_of(subscriber, body->nsapi);
+
+    if (!is_active(request, pdp) || !check_fields(control, request, body->given, pdp))
+        return false;
+    if (body->given & LLCX_GIVEN_TEID_LOCAL && body->teid_local != pdp->teid_local) {
+        if (!list(control, subscriber, request))
+            return false;
+        directory_remove(&control->core.engine->directory, DIRECTORY_TEID, pdp->teid_local);
+        pdp->teid_local = body->teid_local;
+    }
+    if (body->given & LLCX_GIVEN_SAPI)
+        pdp->sapi = body->sapi;
+    if (body->given & LLCX_GIVEN_ACKNOWLEDGED)
+        pdp->acknowledged = body->acknowledged;
+    return true;
+}
+
+static void forget(struct control *control, struct pdp **place)
+{
+    struct pdp *pdp = *place;
+
+    *place = pdp->next;
+    free(pdp);
+    control->context_count--;
+}
+
+bool pdp_deactivate(struct control *control, struct subscriber *subscriber, struct request *request)
+{
+    struct pdp **place = place_of(subscriber, request->body.nsapi);
+
+    if (!is_active(request, *place))
+        return false;
+    directory_remove(&control->core.engine->directory, DIRECTORY_TEID, (*place)->teid_local);
+    forget(control, place);
+    return true;
+}
+
+void pdp_forget_all(struct control *control, struct subscriber *subscriber)
+{
+    while (subscriber->pdps)
+        forget(control, &subscriber->pdps);
+}

@@ -1,0 +1,272 @@
+/* The control core's loop. It takes on nothing new unless every worker has room for all that may
+ * come of it, so a command is never lost. */
+#include "engine/control.h"
+
+#include "engine/downlink.h"
+
+#include <bsd/string.h>
+
+/* Of each sort, so that none starves the others. */
+#define INPUTS_PER_STEP 64
+
+void control_end_group(struct control *control)
+{
+    unsigned count = control->group_count;
+
+    if (!count)
+        return;
+    control->group[count - 1].more = false;
+    rte_ring_sp_enqueue_bulk_elem(control->core.engine->rings[control->group_worker].commands,
+                                  control->group, sizeof(struct command), count, NULL);
+    explicit_bzero(control->group, count * sizeof(struct command));
+    control->workers_to_ring |= UINT64_C(1) << control->group_worker;
+    control->group_count = 0;
+}
+
+void control_command(struct control *control, const struct subscriber *subscriber,
+                     struct command command)
+{
+    if (control->group_count == CONTROL_MAX_GROUP)
+        control_end_group(control);
+    command.slot = (uint32_t)(subscriber - control->subscribers);
+    command.tenure = subscriber->tenure;
+    command.more = true;
+    control->group[control->group_count++] = command;
+    control->group_worker = subscriber->worker;
+}
+
+/* How many inputs may be taken now. */
+static unsigned allowance(const struct control *control)
+{
+    const struct engine *engine = control->core.engine;
+    unsigned room = INPUTS_PER_STEP * CONTROL_MAX_GROUP;
+
+    for (unsigned i = 0; i < engine->config.workers; i++)
+        room = RTE_MIN(room, rte_ring_free_count(engine->rings[i].commands));
+    return room / CONTROL_MAX_GROUP;
+}
+
+static void flush(struct control *control)
+{
+    core_send(&control->core, NET_GB, control->out, control->out_count);
+    control->out_count = 0;
+}
+
+static void put_out(struct control *control, struct rte_mbuf *m)
+{
+    control->out[control->out_count++] = m;
+    if (control->out_count == CONTROL_TX_BURST)
+        flush(control);
+}
+
+static void send_gb_pdu(void *context, const struct net_peer *peer, const uint8_t *pdu,
+                        size_t length)
+{
+    struct control *control = context;
+    struct rte_mbuf *m = packet_from(control->core.io.pool, pdu, length);
+
+    if (!m) {
+        count(&control->core.counters, C_drop_no_buffer);
+        return;
+    }
+    *packet_of(m) = (struct packet){.time = control->core.io.now, .peer = *peer, .side = NET_GB};
+    put_out(control, m);
+}
+
+static void post_gb_event(void *context, const struct llcx_event *event)
+{
+    struct control *control = context;
+    struct llcx_event *copy = event_new(&control->core, event->type, event->tlli, EVENT_OF_DATA);
+
+    if (copy)
+        event_post(&control->core,
+                   memcpy(copy, event, offsetof(struct llcx_event, pdu) + event->pdu_length));
+}
+
+/* A stranger has no worker's order to keep, so its answer leaves from here. */
+static void answer_stranger(struct control *control, const struct signal *signal)
+{
+    const struct topology *topology = control->core.engine->topology;
+    uint32_t hint = 0;
+    struct topology_cell *cell = topology_cell(topology, signal->cell, &hint);
+    struct rte_mbuf *answer = NULL;
+    struct net_peer peer;
+
+    if (cell && topology_path(topology, cell, tlli_hash(signal->tlli) | 1, &peer))
+        answer = llme_answer_stranger(&control->llme, signal->report.frame);
+    packet_drop(signal->report.frame, &control->core.counters,
+                answer ? C_stranger_xids_answered : C_drop_unknown_tlli);
+    if (!answer)
+        return;
+
+    struct llc_header header = {.format = LLC_U, .sapi = LLC_SAPI_GMM};
+    downlink_wrap(answer, &peer, signal->cell.bvci, &(struct dl_identity){.tlli = signal->tlli},
+                  downlink_service(&header, (struct llc_qos){0}), control->core.io.now);
+    put_out(control, answer);
+}
+
+static void take_report(struct control *control, const struct signal *signal)
+{
+    struct subscriber *subscriber = &control->subscribers[signal->slot];
+
+    if (!subscriber->assigned || subscriber->born != signal->born) {
+        if (signal->report.frame)
+            packet_drop(signal->report.frame, &control->core.counters, C_drop_unknown_tlli);
+        return;
+    }
+    llme_take_report(&control->llme, &subscriber->llme, &signal->report);
+    if (signal->report.frame)
+        control_command(
+            control, subscriber,
+            (struct command){.kind = COMMAND_DECIDED, .after_u_frame = signal->u_frame});
+    control_end_group(control);
+}
+
+static void take_signal(struct control *control, const struct signal *signal)
+{
+    struct rte_mbuf *m = signal->report.frame;
+
+    core_follow(&control->core, signal->kind == SIGNAL_GB_PDU ? packet_of(m)->time : signal->time);
+    control->llme.now = control->core.io.now;
+    switch ((enum signal_kind)signal->kind) {
+    case SIGNAL_REPORT:
+        take_report(control, signal);
+        break;
+    case SIGNAL_GB_PDU:
+        signalling_receive(control->signalling, &packet_of(m)->peer, packet_data(m), m->data_len,
+                           control->llme.now);
+        rte_pktmbuf_free(m);
+        break;
+    case SIGNAL_STRANGER_XID:
+        answer_stranger(control, signal);
+        break;
+    }
+}
+
+static unsigned run_signals(struct control *control)
+{
+    const struct engine *engine = control->core.engine;
+    unsigned done = 0;
+
+    for (unsigned i = 0; i < engine->config.workers; i++) {
+        struct rte_ring *ring = engine->rings[i].signals;
+        struct signal signals[INPUTS_PER_STEP];
+        unsigned count = rte_ring_empty(ring)
+                             ? 0
+                             : rte_ring_sc_dequeue_burst_elem(ring, signals, sizeof(signals[0]),
+                                                              allowance(control), NULL);
+
+        for (unsigned j = 0; j < count; j++)
+            take_signal(control, &signals[j]);
+        done += count;
+    }
+    return done;
+}
+
+static unsigned run_requests(struct control *control)
+{
+    struct engine *engine = control->core.engine;
+    unsigned done = 0;
+    void *request;
+
+    for (unsigned most = allowance(control);
+         done < most && directory_is_ready(&engine->directory) &&
+         rte_ring_sc_dequeue(engine->requests, &request) == 0;
+         done++) {
+        control_take_request(control, request);
+        control_end_group(control);
+    }
+    return done;
+}
+
+static unsigned run_timers(struct control *control)
+{
+    unsigned done = 0;
+    struct timer *timer;
+
+    for (unsigned most = allowance(control);
+         done < most && (timer = timers_expire(&control->timers, control->llme.now)); done++) {
+        llme_timer_expired(&control->llme, timer);
+        control_end_group(control);
+    }
+    return done;
+}
+
+static bool has_input(const struct control *control)
+{
+    const struct engine *engine = control->core.engine;
+
+    for (unsigned i = 0; i < engine->config.workers; i++)
+        if (!rte_ring_empty(engine->rings[i].signals))
+            return true;
+    return !rte_ring_empty(engine->requests) || timers_next(&control->timers) <= control->llme.now;
+}
+
+static enum progress step(struct core *core)
+{
+    struct control *control = container_of(core, struct control, core);
+
+    core_begin(core);
+    control->llme.now = core->io.now;
+
+    unsigned work = run_timers(control);
+    work += run_signals(control);
+    work += run_requests(control);
+
+    uint64_t due = signalling_run_timers(control->signalling, core->io.now);
+    flush(control);
+    for (; control->workers_to_ring; control->workers_to_ring &= control->workers_to_ring - 1)
+        doorbell_ring(&core->engine->cores[rte_bsf64(control->workers_to_ring)]->bell);
+    core_end(core, time_min(due, timers_next(&control->timers)));
+    if (work)
+        return PROGRESS_WORKED;
+    return has_input(control) ? PROGRESS_WAITING : PROGRESS_IDLE;
+}
+
+static struct llc_params limits_of(const struct config_llc *llc)
+{
+    return (struct llc_params){{
+        [LLC_T200] = (uint16_t)llc->min_t200,
+        [LLC_N200] = (uint16_t)llc->min_n200,
+        [LLC_N201_U] = (uint16_t)llc->max_n201_u,
+        [LLC_N201_I] = (uint16_t)llc->max_n201_i,
+        [LLC_MD] = (uint16_t)llc->max_md,
+        [LLC_MU] = (uint16_t)llc->max_mu,
+        [LLC_KD] = (uint16_t)llc->max_kd,
+        [LLC_KU] = (uint16_t)llc->max_ku,
+    }};
+}
+
+struct control *control_create(struct engine *engine)
+{
+    const struct config *config = &engine->config;
+    struct control *control = memory_map(sizeof(*control));
+
+    if (!control || !core_init(&control->core, engine, config->workers, step))
+        return NULL; /* engine_destroy() finds it among the cores */
+    control->llme = (struct llme_env){.ops = &control_llme_ops,
+                                      .counters = &control->core.counters,
+                                      .pool = engine->pool,
+                                      .timers = &control->timers,
+                                      .role = LLC_SGSN,
+                                      .limits = limits_of(&config->llc)};
+    control->subscribers = memory_map(config->max_subscribers * sizeof(struct subscriber));
+    control->signalling = signalling_create(
+        config, engine->topology,
+        &(struct signalling_host){control, &control->core.counters, send_gb_pdu, post_gb_event});
+    if (!control->subscribers || !control->signalling ||
+        !timers_init(&control->timers, (size_t)config->max_subscribers * LLC_SAPIS))
+        return NULL;
+    return control;
+}
+
+void control_destroy(struct control *control)
+{
+    if (control->signalling)
+        signalling_destroy(control->signalling);
+    timers_free(&control->timers);
+    memory_unmap(control->subscribers,
+                 control->core.engine->config.max_subscribers * sizeof(struct subscriber));
+    doorbell_close(&control->core.bell);
+    memory_unmap(control, sizeof(*control));
+}

@@ -1,0 +1,104 @@
+/* The control core: requests, the control half of every LLME, and Gb signalling.
+ * For lib/engine only. */
+#pragma once
+
+#include "engine/events.h"
+#include "engine/signalling.h"
+#include "llc/llme.h"
+
+/* No request, report or timer gives a worker more commands than this. */
+#define CONTROL_MAX_GROUP (LLME_MAX_OUTPUTS + 8)
+#define CONTROL_TX_BURST 64
+
+/* What the control core needs of a PDP context. */
+struct pdp {
+    struct pdp *next;
+    uint32_t teid_local;
+    uint8_t nsapi;
+    uint8_t sapi;
+    bool acknowledged;
+};
+
+/* The control core's half of the mobile in the same slot. */
+struct subscriber {
+    struct llme llme;
+    struct pdp *pdps;
+    uint32_t tlli_new;
+    uint32_t tlli_old;
+    uint32_t next_free;
+    uint16_t tenure;
+    uint16_t born;
+    uint8_t worker;
+    bool assigned;
+};
+
+struct control {
+    struct core core;
+    struct llme_env llme;
+    struct timers timers;
+    struct signalling *signalling;
+
+    struct subscriber *subscribers;
+    uint32_t slots_touched;
+    uint32_t first_free; /* slot + 1 */
+    _Atomic unsigned subscriber_count;
+    _Atomic unsigned context_count;
+
+    /* One mobile's commands, which reach its worker together. */
+    struct command group[CONTROL_MAX_GROUP];
+    unsigned group_count;
+    unsigned group_worker;
+    uint64_t workers_to_ring;
+
+    struct rte_mbuf *out[CONTROL_TX_BURST];
+    unsigned out_count;
+};
+
+static inline struct control *control_of(const struct engine *engine)
+{
+    return container_of(control_core(engine), struct control, core);
+}
+
+static inline struct route route_of(const struct control *control,
+                                    const struct subscriber *subscriber, unsigned nsapi)
+{
+    return (struct route){(uint32_t)(subscriber - control->subscribers), subscriber->tenure,
+                          subscriber->worker, (uint8_t)nsapi};
+}
+
+/* control.c */
+struct control *control_create(struct engine *engine);
+void control_destroy(struct control *control);
+void control_command(struct control *control, const struct subscriber *subscriber,
+                     struct command command);
+void control_end_group(struct control *control);
+
+/* indications.c */
+extern const struct llme_ops control_llme_ops;
+
+/* requests.c */
+void control_take_request(struct control *control, struct request *request);
+
+/* These return NULL or false for a request that they have refused. */
+
+/* subscribers.c */
+struct subscriber *subscriber_find(struct control *control, uint32_t tlli);
+struct subscriber *subscriber_assign(struct control *control, struct request *request,
+                                     uint32_t tlli_old, uint32_t tlli_new);
+void subscriber_unassign(struct control *control, struct subscriber *subscriber,
+                         struct request *request);
+void subscriber_forget(struct control *control, struct subscriber *subscriber);
+
+/* contexts.c */
+bool subscriber_has_sndcp(const struct subscriber *subscriber, unsigned sapi);
+struct context *pdp_activate(struct control *control, struct subscriber *subscriber,
+                             struct request *request);
+bool pdp_modify(struct control *control, struct subscriber *subscriber, struct request *request);
+bool pdp_deactivate(struct control *control, struct subscriber *subscriber,
+                    struct request *request);
+void pdp_forget_all(struct control *control, struct subscriber *subscriber);
+/* Once the worker has the change: ends ABM on a SAPI that has lost its last acknowledged context.
+ */
+void pdp_release_unused(struct control *control, struct subscriber *subscriber, unsigned before);
+/* A bit for each SAPI that has an acknowledged context. */
+unsigned pdp_acknowledged_sapis(const struct subscriber *subscriber);

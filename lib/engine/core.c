@@ -1,0 +1,153 @@
+/* A core's clock, its loop and its sleep. */
+#include "engine/core.h"
+
+#include <poll.h>
+#include <rte_lcore.h>
+#include <sched.h>
+#include <time.h>
+
+/* A port that cannot wake us is polled flat out for a while after its last packet, and then
+ * between naps that grow with the silence. */
+#define POLLED_SPIN (200 * TIME_US)
+#define POLLED_LONGEST_NAP (2 * TIME_MS)
+
+bool core_init(struct core *core, struct engine *engine, unsigned index,
+               enum progress (*step)(struct core *core))
+{
+    core->engine = engine;
+    core->step = step;
+    core->io = (struct io){.core = index, .counters = &core->counters, .pool = engine->pool};
+    core->due = TIME_NEVER;
+    core->deadline = TIME_NEVER;
+    engine->cores[index] = core;
+    return doorbell_init(&core->bell);
+}
+
+void core_begin(struct core *core)
+{
+    struct engine *engine = core->engine;
+    struct timespec now;
+
+    if (engine->clock == ENGINE_VIRTUAL_TIME) {
+        core_follow(core, atomic_load(&engine->virtual_now));
+        return;
+    }
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    core->io.now = (uint64_t)now.tv_sec * TIME_S + (uint64_t)now.tv_nsec;
+}
+
+/* The sides may share a driver. */
+static unsigned driver_count(const struct engine *engine)
+{
+    return engine->driver[NET_GB] == engine->driver[NET_GN] ? 1 : NET_SIDES;
+}
+
+void core_end(struct core *core, uint64_t due)
+{
+    struct engine *engine = core->engine;
+
+    for (unsigned i = 0; i < driver_count(engine); i++)
+        if (engine->driver[i]->ops->tend)
+            due = time_min(due, engine->driver[i]->ops->tend(engine->driver[i], &core->io));
+    core->due = due;
+    atomic_store_explicit(&core->deadline, due, memory_order_relaxed);
+    if (core->has_events)
+        doorbell_ring(&engine->host_bell);
+    core->has_events = false;
+}
+
+void core_send(struct core *core, enum net_side side, struct rte_mbuf **packets, unsigned count)
+{
+    struct driver *driver = core->engine->driver[side];
+
+    if (!count)
+        return;
+    count_many(&core->counters, side == NET_GB ? C_gb_tx : C_gn_tx, count);
+    driver->ops->send(driver, &core->io, packets, count);
+}
+
+/* What can end a core's sleep. */
+struct wakers {
+    struct pollfd descriptors[1 + NET_SIDES];
+    unsigned count;
+    bool polled;
+};
+
+static bool is_worker(const struct core *core)
+{
+    return core->io.core < core->engine->config.workers;
+}
+
+static struct wakers wakers_of(const struct core *core)
+{
+    const struct engine *engine = core->engine;
+    struct wakers wakers = {.descriptors = {{core->bell.descriptor, POLLIN, 0}}, .count = 1};
+
+    /* In virtual time only the host brings input, and it rings. */
+    if (!is_worker(core) || engine->clock == ENGINE_VIRTUAL_TIME)
+        return wakers;
+    for (unsigned i = 0; i < driver_count(engine); i++) {
+        struct driver *driver = engine->driver[i];
+
+        if (driver->ops->descriptor)
+            wakers.descriptors[wakers.count++] =
+                (struct pollfd){driver->ops->descriptor(driver, core->io.core), POLLIN, 0};
+        else
+            wakers.polled = true;
+    }
+    return wakers;
+}
+
+/* Returns the progress of the last look at the rings. */
+static enum progress nap(struct core *core, struct wakers *wakers, uint64_t idle_for)
+{
+    struct engine *engine = core->engine;
+
+    doorbell_doze(&core->bell);
+
+    enum progress progress = core->step(core);
+    uint64_t length = wakers->polled ? time_min(idle_for / 8, POLLED_LONGEST_NAP) : TIME_NEVER;
+    if (engine->clock == ENGINE_REAL_TIME && core->due != TIME_NEVER)
+        length = time_min(length, time_max(core->due, core->io.now) - core->io.now);
+
+    if (progress == PROGRESS_IDLE && !engine->stopping && doorbell_fall_asleep(&core->bell)) {
+        struct timespec timeout = {(time_t)(length / TIME_S), (long)(length % TIME_S)};
+
+        if (is_worker(core))
+            rte_rcu_qsbr_thread_offline(engine->rcu, core->io.core);
+        ppoll(wakers->descriptors, wakers->count, length == TIME_NEVER ? NULL : &timeout, NULL);
+        if (is_worker(core))
+            rte_rcu_qsbr_thread_online(engine->rcu, core->io.core);
+        if (wakers->descriptors[0].revents)
+            doorbell_clear(&core->bell);
+    }
+    doorbell_wake(&core->bell);
+    return progress;
+}
+
+void *core_thread(void *argument)
+{
+    struct core *core = argument;
+    struct engine *engine = core->engine;
+    struct wakers wakers = wakers_of(core);
+    bool spins = engine->config.poll && is_worker(core) && engine->clock == ENGINE_REAL_TIME;
+    enum progress progress = PROGRESS_WORKED;
+    uint64_t worked_at = 0;
+
+    /* An lcore id gives the thread its own cache of buffers; without one it is only slower. */
+    rte_thread_register();
+    while (!atomic_load_explicit(&engine->stopping, memory_order_relaxed)) {
+        uint64_t idle_for = core->io.now - worked_at;
+
+        if (progress == PROGRESS_WAITING)
+            sched_yield();
+        if (progress != PROGRESS_IDLE || spins || (wakers.polled && idle_for < POLLED_SPIN))
+            progress = core->step(core);
+        else
+            progress = nap(core, &wakers, idle_for);
+        if (progress != PROGRESS_IDLE)
+            worked_at = core->io.now;
+    }
+    rte_thread_unregister();
+    return NULL;
+}

@@ -1,0 +1,63 @@
+/* Which worker has the mobile behind a TLLI or a TEID. The control core writes this, and workers
+ * read it without locks between their RCU quiescent points. */
+#pragma once
+
+#include "base/error.h"
+
+#include <rte_hash.h>
+#include <rte_rcu_qsbr.h>
+
+#define DIRECTORY_BULK RTE_HASH_LOOKUP_BULK_MAX
+
+/* A tenure is one unbroken spell of one worker's owning one slot. Their numbers are odd and rise,
+ * so a worker can tell a packet that is early from one that is late. 0 is no route. */
+struct route {
+    uint32_t slot;
+    uint16_t tenure;
+    uint8_t worker;
+    uint8_t nsapi;
+};
+
+enum directory_table {
+    DIRECTORY_TLLI,
+    DIRECTORY_TEID,
+    DIRECTORY_TABLES
+};
+
+struct directory {
+    struct rte_hash *table[DIRECTORY_TABLES];
+    struct rte_rcu_qsbr *rcu;
+    _Alignas(RTE_CACHE_LINE_SIZE) uint64_t token;
+    unsigned removals;
+};
+
+size_t directory_heap_size(size_t tllis, size_t teids);
+bool directory_init(struct directory *directory, size_t tllis, size_t teids,
+                    struct rte_rcu_qsbr *rcu, int socket_id, unsigned id, struct error *error);
+void directory_free(struct directory *directory);
+
+/* False while a worker is slow to let go of removed entries; make no changes until it is true. */
+bool directory_is_ready(struct directory *directory);
+
+/* Adds or replaces. Only adding can fail. */
+bool directory_set(struct directory *directory, enum directory_table table, uint32_t key,
+                   struct route route);
+void directory_remove(struct directory *directory, enum directory_table table, uint32_t key);
+
+struct route directory_find(const struct directory *directory, enum directory_table table,
+                            uint32_t key);
+void directory_find_bulk(const struct directory *directory, enum directory_table table,
+                         const uint32_t *keys, unsigned count, struct route *routes);
+
+/* The local and the foreign TLLI of one P-TMSI differ in the top two bits only (TS 23.003 2.6). */
+static inline uint32_t tlli_hash(uint32_t tlli)
+{
+    uint32_t hash = (tlli & 0x3fffffff) * 0x9e3779b1U;
+
+    return (hash ^ hash >> 15) * 0x85ebca6bU;
+}
+
+static inline unsigned tlli_worker(uint32_t tlli, unsigned workers)
+{
+    return (unsigned)((uint64_t)tlli_hash(tlli) * workers >> 32);
+}

@@ -1,0 +1,41 @@
+/* An LLC frame's way into a DL-UNITDATA, for workers and the control core alike. */
+#pragma once
+
+#include "engine/driver.h"
+#include "gb/unitdata.h"
+#include "llc/data.h"
+
+/* What an L3-PDU needs before it, to leave without being moved. */
+#define DOWNLINK_HEADROOM (DRIVER_TX_HEADROOM + DL_UNITDATA_MAX_HEADER + LLC_UI_HEADER)
+/* 0.01 s */
+#define DOWNLINK_LIFETIME 1000
+
+static inline struct dl_service downlink_service(const struct llc_header *header,
+                                                 struct llc_qos qos)
+{
+    bool sequenced = header->format == LLC_I || header->format == LLC_S;
+
+    return (struct dl_service){
+        /* Class 1 is 1,000 octets a second, and each class doubles it (TS 23.107). */
+        .peak_rate = qos.peak_throughput ? (uint16_t)(40U << qos.peak_throughput) : 0,
+        /* Delay class 1 promises 7 s; the others allow more than we ever ask for. */
+        .lifetime = qos.delay == 1 ? 700 : DOWNLINK_LIFETIME,
+        .precedence = qos.precedence ? qos.precedence - 1 : llc_sapi_is_user(header->sapi),
+        .acknowledges = sequenced && (header->function == LLC_ACK || header->function == LLC_SACK),
+        .signalling = header->sapi == LLC_SAPI_GMM,
+        .rlc_unconfirmed = qos.rlc_unconfirmed,
+    };
+}
+
+static inline void downlink_wrap(struct rte_mbuf *frame, const struct net_peer *peer, uint16_t bvci,
+                                 const struct dl_identity *identity, struct dl_service service,
+                                 uint64_t now)
+{
+    struct packet *packet = packet_of(frame);
+
+    packet_push(frame,
+                dl_unitdata_encode(packet_data(frame), frame->data_len, bvci, identity, &service));
+    packet->peer = *peer;
+    packet->side = NET_GB;
+    packet->time = now;
+}

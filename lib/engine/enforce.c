@@ -1,0 +1,137 @@
+/* The worker's part of a request. The control core has checked all that it can know. */
+#include "engine/worker.h"
+
+static struct llc_qos qos_of(const struct llcx_request *body)
+{
+    const struct llcx_qos *qos = &body->qos;
+
+    /* The reliability classes are those of TS 24.008 10.5.6.5. */
+    return (struct llc_qos){
+        .precedence = qos->precedence,
+        .delay = qos->delay,
+        .peak_throughput = qos->peak_throughput,
+        .rlc_unconfirmed = qos->rlc_unconfirmed || qos->reliability >= 4,
+        .unprotected = qos->unprotected || qos->reliability == 5,
+        .clear = body->type == LLCX_LL_UNITDATA && body->clear,
+    };
+}
+
+static void describe(struct mobile *mobile, const struct llcx_request *body)
+{
+    if (body->imsi[0])
+        mobile->identity.imsi_length =
+            (uint8_t)bssgp_encode_imsi(mobile->identity.imsi, body->imsi);
+    if (body->given & LLCX_GIVEN_CELL) {
+        mobile->cell = body->cell;
+        mobile->located = true;
+    }
+}
+
+static void send_pdu(struct worker *worker, struct mobile *mobile, struct request *request)
+{
+    const struct llcx_request *body = &request->body;
+    struct llc_data *link = &mobile->link;
+    bool acknowledged = body->type == LLCX_LL_DATA;
+    unsigned room = (acknowledged ? llc_data_room : llc_unitdata_room)(link, body->sapi);
+
+    if (!room) {
+        refuse(request, "pdu: the mobile's queue is full");
+        return;
+    }
+
+    /* GMM and SMS may dig into the reserve; user data may not. */
+    struct rte_mbuf *pdu = worker->llc.scarce && llc_sapi_is_user(body->sapi)
+                               ? NULL
+                               : packet_from(worker->llc.pool, body->pdu, body->pdu_length);
+    if (!pdu)
+        refuse(request, "pdu: no buffer is free");
+    else if (acknowledged)
+        llc_data_req(link, body->sapi, NULL, 0, pdu, body->reference, qos_of(body));
+    else
+        llc_unitdata_req(&worker->llc, link, body->sapi, pdu, qos_of(body));
+}
+
+static void note_sapis(struct mobile *mobile)
+{
+    mobile->sndcp_sapis = 0;
+    for (const struct context *context = mobile->contexts; context; context = context->next)
+        mobile->sndcp_sapis |= 1U << context->sndcp.sapi;
+}
+
+static void activate(struct mobile *mobile, const struct llcx_request *body,
+                     struct context *context)
+{
+    *context = (struct context){
+        .next = mobile->contexts,
+        .sndcp = {.nsapi = body->nsapi,
+                  .sapi = body->sapi,
+                  .acknowledged = body->acknowledged,
+                  .qos = qos_of(body)},
+        .teid_local = body->teid_local,
+        .teid_remote = body->teid_remote,
+    };
+    memcpy(&context->ggsn, body->ggsn, sizeof(context->ggsn));
+    mobile->contexts = context;
+    note_sapis(mobile);
+}
+
+static void modify(struct worker *worker, struct mobile *mobile, const struct llcx_request *body)
+{
+    struct context *context = mobile_context(mobile, body->nsapi);
+    struct sndcp_entity *entity = &context->sndcp;
+
+    if (body->given & LLCX_GIVEN_TEID_LOCAL)
+        context->teid_local = body->teid_local;
+    if (body->given & LLCX_GIVEN_TEID_REMOTE)
+        context->teid_remote = body->teid_remote;
+    if (body->given & LLCX_GIVEN_GGSN)
+        memcpy(&context->ggsn, body->ggsn, sizeof(context->ggsn));
+    if (body->given & LLCX_GIVEN_QOS)
+        entity->qos = qos_of(body);
+    sndcp_modify(&worker->llc, &mobile->link, entity,
+                 body->given & LLCX_GIVEN_SAPI ? body->sapi : entity->sapi,
+                 body->given & LLCX_GIVEN_ACKNOWLEDGED ? body->acknowledged : entity->acknowledged);
+    worker_arm(worker, mobile, sndcp_deadline(entity));
+    note_sapis(mobile);
+}
+
+static void deactivate(struct worker *worker, struct mobile *mobile, struct request *request)
+{
+    struct context **place = &mobile->contexts;
+
+    while ((*place)->sndcp.nsapi != request->body.nsapi)
+        place = &(*place)->next;
+
+    struct context *context = *place;
+    *place = context->next;
+    request->volumes = context->volumes;
+    sndcp_finish(&worker->llc, &context->sndcp);
+    slab_give(&worker->core.engine->contexts, context);
+    note_sapis(mobile);
+}
+
+void enforce_request(struct worker *worker, struct mobile *mobile, struct request *request,
+                     struct context *context)
+{
+    switch (request->body.type) {
+    case LLCX_LLGMM_ASSIGN:
+    case LLCX_LLGMM_PSHO:
+        describe(mobile, &request->body);
+        break;
+    case LLCX_LL_UNITDATA:
+    case LLCX_LL_DATA:
+        send_pdu(worker, mobile, request);
+        break;
+    case LLCX_PDP_ACTIVATE:
+        activate(mobile, &request->body, context);
+        break;
+    case LLCX_PDP_MODIFY:
+        modify(worker, mobile, &request->body);
+        break;
+    case LLCX_PDP_DEACTIVATE:
+        deactivate(worker, mobile, request);
+        break;
+    default: /* the orders before it have done it all */
+        break;
+    }
+}

@@ -1,0 +1,261 @@
+/* Making, running and ending an engine. */
+#include "engine/control.h"
+#include "engine/host.h"
+#include "engine/worker.h"
+#include "llc/abm.h"
+
+#include <rte_errno.h>
+#include <rte_malloc.h>
+#include <rte_mbuf_pool_ops.h>
+#include <sched.h>
+
+#define BUFFER_CACHE 512
+#define BUFFER_OVERHEAD 320
+#define EVENT_OVERHEAD 192
+#define MIN_BUFFERS 4096
+
+static void fill_in_defaults(struct config *config)
+{
+    if (!config->max_contexts)
+        config->max_contexts = 2 * config->max_subscribers;
+    if (!config->buffers)
+        config->buffers = 16384 + 8192 * config->workers - 1;
+    config->buffers = RTE_MAX(config->buffers, (unsigned)MIN_BUFFERS);
+}
+
+static unsigned inbox_size(const struct config *config)
+{
+    return config->workers <= 4 ? 4096 : 2048;
+}
+
+static size_t heap_size(const struct config *config)
+{
+    size_t rings = COMMAND_RING_SIZE * sizeof(struct command) +
+                   SIGNAL_RING_SIZE * sizeof(struct signal) +
+                   config->workers * (inbox_size(config) * sizeof(void *) + 1024);
+    size_t pools = (size_t)config->buffers * (PACKET_BUFFER_SIZE + BUFFER_OVERHEAD + 32) +
+                   EVENT_POOL_SIZE * (sizeof(struct llcx_event) + EVENT_OVERHEAD);
+
+    return config->workers * rings + pools + topology_heap_size(config) +
+           directory_heap_size(2 * (size_t)config->max_subscribers, config->max_contexts) +
+           (16U << 20);
+}
+
+/* Not a named ring, as 64 workers have more of them than DPDK has names. */
+static struct rte_ring *make_ring(const struct engine *engine, size_t element, unsigned size,
+                                  unsigned flags)
+{
+    struct rte_ring *ring =
+        rte_malloc_socket(NULL, (size_t)rte_ring_get_memsize_elem((unsigned)element, size),
+                          RTE_CACHE_LINE_SIZE, engine->heap.socket_id);
+
+    if (ring)
+        rte_ring_init(ring, "llcx", size, flags | RING_F_SC_DEQ);
+    return ring;
+}
+
+static bool make_rings(struct engine *engine)
+{
+    unsigned workers = engine->config.workers;
+
+    engine->requests = make_ring(engine, sizeof(void *), 2 * ENGINE_MAX_REQUESTS, RING_F_SP_ENQ);
+    engine->events = make_ring(engine, sizeof(void *), EVENT_RING_SIZE, 0);
+    engine->rings = calloc(workers, sizeof(*engine->rings));
+
+    bool made = engine->requests && engine->events && engine->rings;
+    for (unsigned i = 0; made && i < workers; i++) {
+        struct worker_rings *rings = &engine->rings[i];
+
+        rings->commands =
+            make_ring(engine, sizeof(struct command), COMMAND_RING_SIZE, RING_F_SP_ENQ);
+        rings->signals = make_ring(engine, sizeof(struct signal), SIGNAL_RING_SIZE, RING_F_SP_ENQ);
+        made = rings->commands && rings->signals;
+        for (unsigned from = 0; made && from < workers; from++) {
+            rings->inbox[from] =
+                make_ring(engine, sizeof(void *), inbox_size(&engine->config), RING_F_SP_ENQ);
+            made = rings->inbox[from];
+        }
+    }
+    return made;
+}
+
+static void free_rings(struct engine *engine)
+{
+    for (unsigned i = 0; engine->rings && i < engine->config.workers; i++) {
+        rte_free(engine->rings[i].commands);
+        rte_free(engine->rings[i].signals);
+        for (unsigned from = 0; from < engine->config.workers; from++)
+            rte_free(engine->rings[i].inbox[from]);
+    }
+    free(engine->rings);
+    rte_free(engine->requests);
+    rte_free(engine->events);
+}
+
+static bool make_pools(struct engine *engine, struct error *error)
+{
+    const struct config *config = &engine->config;
+    char name[RTE_MEMPOOL_NAMESIZE];
+
+    /* A cache can hold one and a half times its size; together they stay within a quarter. */
+    unsigned cache = RTE_MIN((unsigned)BUFFER_CACHE, config->buffers / 6 / (config->workers + 2));
+    snprintf(name, sizeof(name), "buffers%u", engine->id);
+    engine->pool = rte_pktmbuf_pool_create(name, config->buffers, cache, sizeof(struct packet),
+                                           PACKET_BUFFER_SIZE, engine->heap.socket_id);
+    if (!engine->pool)
+        return fail(error, "cannot make %u buffers: %s", config->buffers, rte_strerror(rte_errno));
+
+    snprintf(name, sizeof(name), "events%u", engine->id);
+    engine->event_pool =
+        rte_mempool_create(name, EVENT_POOL_SIZE, sizeof(struct llcx_event), 16, 0, NULL, NULL,
+                           NULL, NULL, engine->heap.socket_id, RTE_MEMPOOL_F_NO_IOVA_CONTIG);
+    return engine->event_pool ||
+           fail(error, "cannot make the event pool: %s", rte_strerror(rte_errno));
+}
+
+static bool make_tables(struct engine *engine, struct error *error)
+{
+    const struct config *config = &engine->config;
+    int socket_id = engine->heap.socket_id;
+    /* Objects come back only once a worker has taken the command that ends them. */
+    size_t returning = (size_t)ENGINE_MAX_REQUESTS * (SNDCP_MAX_NSAPI - SNDCP_MIN_NSAPI + 1);
+
+    engine->rcu = rte_zmalloc_socket(NULL, rte_rcu_qsbr_get_memsize(config->workers),
+                                     RTE_CACHE_LINE_SIZE, socket_id);
+    engine->mobiles = memory_map(config->max_subscribers * sizeof(struct mobile));
+    engine->host = memory_map(sizeof(*engine->host));
+    if (!engine->rcu || rte_rcu_qsbr_init(engine->rcu, config->workers) != 0 || !engine->mobiles ||
+        !engine->host || !make_rings(engine) ||
+        !slab_init(&engine->contexts, sizeof(struct context), config->max_contexts + returning) ||
+        !slab_init(&engine->abm_links, sizeof(struct llc_abm),
+                   (size_t)config->max_subscribers * LLC_USER_SAPIS + COMMAND_RING_SIZE))
+        return fail(error, "no memory for %u subscribers", config->max_subscribers);
+
+    engine->topology = topology_create(config, engine->rcu, socket_id, engine->id, error);
+    return engine->topology &&
+           directory_init(&engine->directory, 2 * (size_t)config->max_subscribers,
+                          config->max_contexts, engine->rcu, socket_id, engine->id, error);
+}
+
+static bool make_cores(struct engine *engine, struct error *error)
+{
+    bool made = doorbell_init(&engine->host_bell);
+
+    for (unsigned i = 0; made && i < engine->config.workers; i++)
+        made = worker_create(engine, i);
+    return (made && control_create(engine)) ||
+           fail(error, "cannot set up the cores: %s", strerror(errno));
+}
+
+static struct worker *worker_at(const struct engine *engine, unsigned index)
+{
+    return container_of(engine->cores[index], struct worker, core);
+}
+
+static void free_engine(struct engine *engine)
+{
+    if (control_core(engine))
+        control_destroy(control_of(engine));
+    for (unsigned i = 0; i < engine->config.workers && engine->cores[i]; i++)
+        worker_destroy(worker_at(engine, i));
+    doorbell_close(&engine->host_bell);
+    directory_free(&engine->directory);
+    if (engine->topology)
+        topology_destroy(engine->topology);
+    slab_free(&engine->abm_links);
+    slab_free(&engine->contexts);
+    memory_unmap(engine->host, sizeof(*engine->host));
+    memory_unmap(engine->mobiles, engine->config.max_subscribers * sizeof(struct mobile));
+    free_rings(engine);
+    rte_free(engine->rcu);
+    rte_mempool_free(engine->event_pool);
+    rte_mempool_free(engine->pool);
+    heap_destroy(&engine->heap);
+    free(engine);
+}
+
+struct engine *engine_create(const struct config *config, enum engine_clock clock,
+                             struct error *error)
+{
+    static unsigned engines;
+
+    if (config->workers < 1 || config->workers > CONFIG_MAX_WORKERS ||
+        config->max_subscribers < 1 || config->max_subscribers > CONFIG_MAX_SUBSCRIBERS) {
+        fail(error, "workers takes 1 to %u, and max_subscribers 1 to %u", CONFIG_MAX_WORKERS,
+             CONFIG_MAX_SUBSCRIBERS);
+        return NULL;
+    }
+
+    struct engine *engine = aligned_alloc(_Alignof(struct engine), sizeof(*engine));
+    if (!engine) {
+        fail(error, "out of memory");
+        return NULL;
+    }
+    *engine = (struct engine){.config = *config, .clock = clock, .id = engines++};
+    fill_in_defaults(&engine->config);
+    if (engine_start_eal(config, error) &&
+        heap_create(&engine->heap, engine->id, heap_size(&engine->config), error) &&
+        make_pools(engine, error) && make_tables(engine, error) && make_cores(engine, error))
+        return engine;
+    free_engine(engine);
+    return NULL;
+}
+
+static unsigned receive_nothing(struct driver *driver, struct io *io, struct rte_mbuf **packets,
+                                unsigned most)
+{
+    (void)driver, (void)io, (void)packets, (void)most;
+    return 0;
+}
+
+static void send_nothing(struct driver *driver, struct io *io, struct rte_mbuf **packets,
+                         unsigned count)
+{
+    (void)driver, (void)io;
+    rte_pktmbuf_free_bulk(packets, count);
+}
+
+unsigned engine_destroy(struct engine *engine)
+{
+    static const struct driver_ops closed_ops = {.receive = receive_nothing, .send = send_nothing};
+    struct driver closed = {&closed_ops};
+    struct control *control = control_of(engine);
+
+    /* With the drivers gone and the clock still, what is in the rings soon runs out. */
+    engine_stop(engine);
+    engine->driver[NET_GB] = engine->driver[NET_GN] = &closed;
+    engine->clock = ENGINE_VIRTUAL_TIME;
+    engine_settle(engine);
+
+    for (uint32_t slot = 0; slot < control->slots_touched; slot++) {
+        struct subscriber *subscriber = &control->subscribers[slot];
+
+        if (subscriber->assigned) {
+            mobile_finish(worker_at(engine, subscriber->worker), &engine->mobiles[slot]);
+            subscriber_forget(control, subscriber);
+        }
+    }
+
+    unsigned leaked = rte_mempool_in_use_count(engine->pool);
+    free_engine(engine);
+    return leaked;
+}
+
+struct rte_mempool *engine_pool(struct engine *engine)
+{
+    return engine->pool;
+}
+
+void engine_attach(struct engine *engine, enum net_side side, struct driver *driver)
+{
+    engine->driver[side] = driver;
+}
+
+struct engine_levels engine_levels(const struct engine *engine)
+{
+    const struct control *control = control_of(engine);
+
+    return (struct engine_levels){.subscribers = control->subscriber_count,
+                                  .contexts = control->context_count,
+                                  .buffers_in_use = rte_mempool_in_use_count(engine->pool)};
+}

@@ -1,0 +1,120 @@
+/* Requests in and events out, on the host's thread. */
+#include "engine/host.h"
+
+#include <bsd/string.h>
+
+#define LOSS_CHECK_INTERVAL 256
+
+bool engine_submit(struct engine *engine, const struct llcx_request *body)
+{
+    struct host *host = engine->host;
+
+    if (host->submitted - host->replied == ENGINE_MAX_REQUESTS)
+        return false;
+
+    struct request *request = &host->requests[host->submitted++ % ENGINE_MAX_REQUESTS];
+    memset(request, 0, offsetof(struct request, body));
+    memcpy(&request->body, body,
+           offsetof(struct llcx_request, pdu) + RTE_MIN(body->pdu_length, LLCX_MAX_PDU));
+    rte_ring_enqueue(engine->requests, request);
+    doorbell_ring(&control_core(engine)->bell);
+    return true;
+}
+
+static void start_event(struct llcx_event *event, enum llcx_event_type type)
+{
+    memset(event, 0, offsetof(struct llcx_event, pdu));
+    event->type = type;
+}
+
+static bool take_reply(struct host *host, struct llcx_event *event)
+{
+    struct request *request = &host->requests[host->replied % ENGINE_MAX_REQUESTS];
+
+    if (host->replied == host->submitted || !request->answered)
+        return false;
+    host->replied++;
+    start_event(event, LLCX_REPLY);
+    event->request = request->body.type;
+    event->id = request->body.id;
+    event->volumes = request->volumes;
+    memcpy(event->error, request->error, sizeof(event->error));
+    explicit_bzero(request->body.kc, sizeof(request->body.kc));
+    return true;
+}
+
+static bool take_loss(struct engine *engine, struct llcx_event *event)
+{
+    struct host *host = engine->host;
+    uint64_t lost = engine_counter(engine, C_events_lost) - host->losses_told;
+
+    host->since_loss_check = 0;
+    if (!lost)
+        return false;
+    host->losses_told += lost;
+    start_event(event, LLCX_EVENTS_LOST);
+    event->lost = lost;
+    return true;
+}
+
+static bool take(struct engine *engine, struct llcx_event *event)
+{
+    struct host *host = engine->host;
+    void *object;
+
+    if (++host->since_loss_check >= LOSS_CHECK_INTERVAL && take_loss(engine, event))
+        return true;
+    while (!take_reply(host, event)) {
+        if (rte_ring_dequeue(engine->events, &object) != 0)
+            return take_loss(engine, event);
+        if ((uintptr_t)object - (uintptr_t)host->requests < sizeof(host->requests)) {
+            ((struct request *)object)->answered = true;
+            continue;
+        }
+
+        const struct llcx_event *posted = object;
+        memcpy(event, posted, offsetof(struct llcx_event, pdu) + posted->pdu_length);
+        rte_mempool_put(engine->event_pool, object);
+        break;
+    }
+    return true;
+}
+
+bool engine_poll(struct engine *engine, struct llcx_event *event)
+{
+    struct doorbell *bell = &engine->host_bell;
+
+    if (take(engine, event))
+        return true;
+    if (!engine->host->watched)
+        return false;
+    doorbell_wake(bell);
+    doorbell_clear(bell);
+    doorbell_doze(bell);
+    return take(engine, event);
+}
+
+int engine_descriptor(struct engine *engine)
+{
+    /* A host that never asks for it is spared the system calls. */
+    if (!engine->host->watched) {
+        doorbell_doze(&engine->host_bell);
+        doorbell_ring(&engine->host_bell); /* for whatever came before */
+    }
+    engine->host->watched = true;
+    return engine->host_bell.descriptor;
+}
+
+struct counters *engine_host_counters(struct engine *engine)
+{
+    return &engine->host->counters;
+}
+
+uint64_t engine_counter(const struct engine *engine, enum counter counter)
+{
+    uint64_t sum = counter_read(&engine->host->counters, counter);
+
+    for (unsigned i = 0; i <= engine->config.workers; i++)
+        sum += counter_read(&engine->cores[i]->counters, counter);
+    return sum;
+}

@@ -1,0 +1,253 @@
+/* What lies above LLC on a worker: the built-in SNDCP for SAPIs with a PDP context, and the host
+ * for all others. */
+#include "engine/downlink.h"
+#include "engine/worker.h"
+
+static struct llcx_event *event_of(struct worker *worker, const struct mobile *mobile,
+                                   enum llcx_event_type type, unsigned sapi,
+                                   enum event_urgency urgency)
+{
+    struct llcx_event *event = event_new(&worker->core, type, mobile->identity.tlli, urgency);
+
+    if (event) {
+        event->sapi = (uint8_t)sapi;
+        event->cell = mobile->cell;
+    }
+    return event;
+}
+
+/* Frees the PDU. */
+static void post_pdu(struct worker *worker, struct llcx_event *event, struct rte_mbuf *pdu,
+                     bool ciphered)
+{
+    if (!event) {
+        worker_drop(worker, pdu, C_drop_events_full);
+        return;
+    }
+    event->cipher = ciphered;
+    event->high_priority = event->sapi == LLC_SAPI_TOM2;
+    event_set_pdu(event, packet_data(pdu), pdu->data_len);
+    event_post(&worker->core, event);
+    count(&worker->core.counters, C_layer3_pdus_delivered);
+    rte_pktmbuf_free(pdu);
+}
+
+static void watch(struct worker *worker, struct mobile *mobile, const struct context *context)
+{
+    if (sndcp_has_timers(&context->sndcp))
+        worker_arm(worker, mobile, sndcp_deadline(&context->sndcp));
+}
+
+static void take_sn_pdu(struct worker *worker, struct mobile *mobile, unsigned sapi,
+                        struct rte_mbuf *pdu, bool acknowledged)
+{
+    struct context *context = pdu->data_len ? mobile_context(mobile, sndcp_nsapi(pdu)) : NULL;
+
+    if (!context || context->sndcp.sapi != sapi) {
+        worker_drop(worker, pdu, C_drop_unknown_nsapi);
+        return;
+    }
+
+    struct rte_mbuf *npdu = acknowledged ? sndcp_data_ind(&worker->llc, &context->sndcp, pdu)
+                                         : sndcp_unitdata_ind(&worker->llc, &context->sndcp, pdu);
+    if (npdu)
+        output_uplink(worker, context, npdu);
+    else
+        watch(worker, mobile, context);
+}
+
+static void unitdata_ind(struct llc_env *env, struct llc_data *link, unsigned sapi,
+                         struct rte_mbuf *pdu, bool ciphered)
+{
+    struct worker *worker = worker_of(env);
+    struct mobile *mobile = mobile_of(link);
+
+    if (mobile_has_sndcp(mobile, sapi)) {
+        take_sn_pdu(worker, mobile, sapi, pdu, false);
+        return;
+    }
+
+    struct llcx_event *event = event_of(worker, mobile, LLCX_LL_UNITDATA_IND, sapi, EVENT_OF_DATA);
+    if (event) /* GMM must see which of two TLLIs the mobile used */
+        event->tlli = steering_of(pdu)->key;
+    post_pdu(worker, event, pdu, ciphered);
+}
+
+static void data_ind(struct llc_env *env, struct llc_data *link, unsigned sapi,
+                     struct rte_mbuf *pdu)
+{
+    struct worker *worker = worker_of(env);
+    struct mobile *mobile = mobile_of(link);
+
+    if (mobile_has_sndcp(mobile, sapi))
+        take_sn_pdu(worker, mobile, sapi, pdu, true);
+    else
+        post_pdu(worker, event_of(worker, mobile, LLCX_LL_DATA_IND, sapi, EVENT_OF_STATE), pdu,
+                 link->ciphered);
+}
+
+static void data_cnf(struct llc_env *env, struct llc_data *link, unsigned sapi,
+                     struct rte_mbuf *pdu, uint32_t reference)
+{
+    struct worker *worker = worker_of(env);
+    struct mobile *mobile = mobile_of(link);
+
+    if (sndcp_owns(pdu)) {
+        struct context *context = mobile_context(mobile, sndcp_reference_nsapi(reference));
+
+        if (context && context->sndcp.sapi == sapi) {
+            sndcp_data_cnf(env, link, &context->sndcp, pdu, reference);
+            watch(worker, mobile, context);
+        }
+        return;
+    }
+
+    struct llcx_event *event = event_of(worker, mobile, LLCX_LL_DATA_CNF, sapi, EVENT_OF_STATE);
+    if (event) {
+        event->reference = reference;
+        event_post(&worker->core, event);
+    }
+}
+
+/* What LLC acknowledges must not be lost above it, so a slow host makes the link busy. */
+static bool can_receive(struct llc_env *env, struct llc_data *link, unsigned sapi)
+{
+    return mobile_has_sndcp(mobile_of(link), sapi) ||
+           event_has_room(&worker_of(env)->core, EVENT_OF_DATA);
+}
+
+static void notice(struct llc_env *env, struct llc_data *link, unsigned sapi, enum llc_notice what)
+{
+    struct worker *worker = worker_of(env);
+    struct mobile *mobile = mobile_of(link);
+
+    if (what == LLC_NOTICE_PAGE || what == LLC_NOTICE_FCS_FAILURES) {
+        bool page = what == LLC_NOTICE_PAGE;
+        struct llcx_event *event =
+            event_of(worker, mobile, page ? LLCX_LLGMM_PAGE_IND : LLCX_LLGMM_STATUS_IND, sapi,
+                     EVENT_OF_STATE);
+
+        if (event) {
+            event->cause = page ? LLCX_CAUSE_NONE : LLCX_CAUSE_FCS_FAILURES;
+            event_post(&worker->core, event);
+        }
+        return;
+    }
+    for (struct context *context = mobile->contexts; context; context = context->next) {
+        if (what == LLC_NOTICE_RESET || context->sndcp.sapi == sapi) {
+            sndcp_notice(env, link, &context->sndcp, what);
+            watch(worker, mobile, context);
+        }
+    }
+}
+
+static bool report(struct llc_env *env, struct llc_data *link, const struct llc_report *what)
+{
+    struct worker *worker = worker_of(env);
+    struct mobile *mobile = mobile_of(link);
+    struct signal signal = {
+        .kind = SIGNAL_REPORT,
+        .report = *what,
+        .slot = (uint32_t)(mobile - worker->core.engine->mobiles),
+        .born = mobile->born,
+        .u_frame = what->frame && steering_of(what->frame)->u_frame,
+    };
+
+    /* U frames come one at a time anyway. */
+    if (what->frame && !signal.u_frame && mobile->reports >= MOBILE_MAX_REPORTS) {
+        worker_drop(worker, what->frame, C_drop_control_overload);
+        return false;
+    }
+    if (!worker_signal(worker, signal, SIGNAL_LIMIT_REPORTS))
+        return false;
+    mobile->reports += what->frame != NULL;
+    return true;
+}
+
+static void abm_free(struct llc_env *env, struct llc_abm *abm)
+{
+    slab_give(&worker_of(env)->core.engine->abm_links, abm);
+}
+
+const struct llc_ops layer3_ops = {
+    .unitdata_ind = unitdata_ind,
+    .data_ind = data_ind,
+    .data_cnf = data_cnf,
+    .can_receive = can_receive,
+    .notice = notice,
+    .report = report,
+    .abm_free = abm_free,
+};
+
+void layer3_locate(struct worker *worker, struct mobile *mobile, struct llcx_cell cell)
+{
+    bool moved = mobile->located && memcmp(&mobile->cell, &cell, sizeof(cell)) != 0;
+
+    mobile->cell = cell;
+    mobile->located = true;
+    if (!moved)
+        return;
+    count(&worker->core.counters, C_cell_changes);
+
+    struct llcx_event *event = event_of(worker, mobile, LLCX_CELL_UPDATE_IND, 0, EVENT_OF_DATA);
+    if (event)
+        event_post(&worker->core, event);
+}
+
+void layer3_take_g_pdu(struct worker *worker, struct mobile *mobile, struct rte_mbuf *payload)
+{
+    const struct steering *steering = steering_of(payload);
+    struct context *context = mobile ? mobile_context(mobile, steering->route.nsapi) : NULL;
+    size_t length = payload->data_len;
+
+    if (!context || context->teid_local != steering->key) {
+        worker_drop(worker, payload, C_drop_unknown_teid);
+        return;
+    }
+    packet_make_room(payload, DOWNLINK_HEADROOM + SNDCP_MAX_HEADER, LLC_FCS_SIZE);
+    if (sndcp_send(&worker->llc, &mobile->link, &context->sndcp, payload)) {
+        context->volumes.downlink_packets++;
+        context->volumes.downlink_octets += length;
+        count(&worker->core.counters, C_downlink_packets);
+        count_many(&worker->core.counters, C_downlink_octets, length);
+    }
+    watch(worker, mobile, context);
+}
+
+/* 7.2.1.1: from an unassigned TLLI, only UI and XID frames on SAPI 1. Nothing is remembered. */
+void layer3_take_stranger(struct worker *worker, const struct llc_header *header,
+                          struct rte_mbuf *frame)
+{
+    struct steering steering = *steering_of(frame);
+    size_t length = llc_information_length(header, frame->data_len);
+    bool xid = header->format == LLC_U && header->function == LLC_XID;
+
+    if (header->sapi != LLC_SAPI_GMM || !(xid || (header->format == LLC_UI && length))) {
+        worker_drop(worker, frame, C_drop_unknown_tlli);
+    } else if (header->e) {
+        worker_drop(worker, frame, C_drop_llc_no_key);
+    } else if (!llc_fcs_is_good(header, packet_data(frame), frame->data_len)) {
+        worker_drop(worker, frame, C_drop_llc_fcs);
+    } else if (length > LLC_MAX_N201) {
+        worker_drop(worker, frame, C_drop_llc_too_long);
+    } else if (!xid) {
+        struct llcx_event *event =
+            event_new(&worker->core, LLCX_LL_UNITDATA_IND, steering.key, EVENT_OF_STRANGER);
+
+        if (event) {
+            event->sapi = LLC_SAPI_GMM;
+            event->cell = steering.cell;
+        }
+        packet_narrow(frame, packet_data(frame) + header->length, length);
+        post_pdu(worker, event, frame, false);
+    } else if (limiter_admit(&worker->stranger_xids, worker->llc.now, STRANGER_RATE)) {
+        worker_signal(worker,
+                      (struct signal){.kind = SIGNAL_STRANGER_XID,
+                                      .report.frame = frame,
+                                      .tlli = steering.key,
+                                      .cell = steering.cell},
+                      SIGNAL_LIMIT_STRANGERS);
+    } else {
+        worker_drop(worker, frame, C_drop_rate_limited);
+    }
+}

@@ -1,0 +1,33 @@
+engine_dependencies = [gb, gtpu, sndcp, threads]
+engine = declare_dependency(
+    link_with: static_library(
+        'engine',
+        files(
+            'commands.c',
+            'contexts.c',
+            'control.c',
+            'core.c',
+            'directory.c',
+            'doorbell.c',
+            'eal.c',
+            'enforce.c',
+            'engine.c',
+            'events.c',
+            'host.c',
+            'indications.c',
+            'layer3.c',
+            'memory.c',
+            'output.c',
+            'requests.c',
+            'signalling.c',
+            'stages.c',
+            'steer.c',
+            'subscribers.c',
+            'threads.c',
+            'topology.c',
+            'worker.c',
+        ),
+        dependencies: engine_dependencies,
+    ),
+    dependencies: engine_dependencies,
+)

@@ -1,0 +1,192 @@
+/* The middle stages, on the owner: admit, prepare, decipher, check, commit.
+ * State changes in the last two only, packet by packet in the order of arrival, so a burst comes
+ * out as if its packets had been handled one by one. */
+#include "engine/worker.h"
+
+#include <rte_prefetch.h>
+
+#define PREFETCH_AHEAD 8
+
+static struct mobile *slot_of(const struct worker *worker, struct rte_mbuf *m)
+{
+    return &worker->core.engine->mobiles[steering_of(m)->route.slot];
+}
+
+static void park(struct worker *worker, struct rte_mbuf *m)
+{
+    if (worker->parked_count == WORKER_MAX_PARKED) {
+        worker_drop(worker, m, C_drop_hold_full);
+        return;
+    }
+    packet_enqueue(&worker->parked, m);
+    worker->parked_count++;
+    count(&worker->core.counters, C_packets_parked);
+}
+
+void stages_release_parked(struct worker *worker, uint32_t slot, uint16_t tenure)
+{
+    struct packet_queue all = worker->parked;
+
+    worker->parked = (struct packet_queue){0};
+    for (struct rte_mbuf *m; (m = packet_dequeue(&all));) {
+        struct route route = steering_of(m)->route;
+        bool due = route.slot == slot && route.tenure == tenure;
+
+        packet_enqueue(due ? &worker->backlog : &worker->parked, m);
+        worker->parked_count -= due;
+    }
+}
+
+static void hold(struct worker *worker, struct mobile *mobile, struct rte_mbuf *m)
+{
+    if (mobile->held_count == MOBILE_MAX_HELD || (worker->llc.scarce && mobile->held_count)) {
+        worker_drop(worker, m, C_drop_hold_full);
+        return;
+    }
+    steering_of(m)->admitted = true;
+    packet_enqueue(&mobile->held, m);
+    mobile->held_count++;
+    count(&worker->core.counters, C_packets_held);
+}
+
+/* Up to the next U frame only, as all after that would be held again. */
+void stages_release_held(struct worker *worker, struct mobile *mobile)
+{
+    mobile->awaiting = false;
+    while (mobile->held.head && !mobile->awaiting) {
+        struct rte_mbuf *m = packet_dequeue(&mobile->held);
+
+        mobile->held_count--;
+        mobile->awaiting = steering_of(m)->u_frame;
+        packet_enqueue(&worker->backlog, m);
+    }
+}
+
+/* U frames are never ciphered, so their FCS can be asked this early. */
+static bool is_for_control(const struct llc_header *header, const struct rte_mbuf *m)
+{
+    return header->format == LLC_U && !llc_is_null(header, LLC_MS, m->data_len) &&
+           llc_fcs_is_good(header, packet_data(m), m->data_len);
+}
+
+/* False if the packet goes no further in this burst. */
+static bool admit(struct worker *worker, struct item *item)
+{
+    struct rte_mbuf *m = item->packet;
+    struct steering *steering = steering_of(m);
+    struct mobile *mobile = steering->route.tenure ? slot_of(worker, m) : NULL;
+
+    if (mobile && !steering->admitted) {
+        int16_t lead = (int16_t)(steering->route.tenure -
+                                 atomic_load_explicit(&mobile->tenure, memory_order_relaxed));
+
+        if (lead > 0) {
+            park(worker, m);
+            return false;
+        }
+        if (lead < 0) /* unassigned since the look-up */
+            mobile = NULL;
+    }
+    item->mobile = mobile;
+
+    if (packet_of(m)->side == NET_GB) {
+        if (!llc_rx_decode(&worker->llc, &item->rx, m))
+            return false;
+        steering->u_frame = is_for_control(&item->rx.header, m);
+    }
+    if (!mobile || steering->admitted)
+        return true;
+    /* What follows a U frame may depend on the answer to it: I frames on a UA, say. */
+    if (mobile->awaiting) {
+        hold(worker, mobile, m);
+        return false;
+    }
+    mobile->awaiting = steering->u_frame;
+    return true;
+}
+
+static void commit_uplink(struct worker *worker, struct item *item)
+{
+    struct mobile *mobile = item->mobile;
+    struct steering steering = *steering_of(item->packet);
+    unsigned reports = mobile->reports;
+
+    if (llc_rx_check(&worker->llc, &mobile->link, &item->rx, item->packet)) {
+        layer3_locate(worker, mobile, steering.cell);
+        llc_rx_commit(&worker->llc, &mobile->link, &item->rx, item->packet);
+    }
+    /* If the control core had no room for it, no decision will come. */
+    if (steering.u_frame && mobile->reports == reports)
+        stages_release_held(worker, mobile);
+}
+
+static void commit(struct worker *worker, struct item *item)
+{
+    const struct packet *packet = packet_of(item->packet);
+
+    core_follow(&worker->core, packet->time);
+    worker->llc.now = worker->core.io.now;
+    if (packet->side == NET_GN)
+        layer3_take_g_pdu(worker, item->mobile, item->packet);
+    else if (item->mobile)
+        commit_uplink(worker, item);
+    else
+        layer3_take_stranger(worker, &item->rx.header, item->packet);
+    if (item->mobile)
+        worker_serve(worker, item->mobile);
+}
+
+static void prefetch_mobile(const struct worker *worker, struct rte_mbuf *m)
+{
+    const struct mobile *mobile = slot_of(worker, m);
+
+    rte_prefetch0(mobile);
+    rte_prefetch0(&mobile->link);
+    rte_prefetch0(packet_data(m));
+}
+
+static void prefetch_context(const struct mobile *mobile)
+{
+    if (mobile && mobile->contexts) {
+        rte_prefetch0(mobile->contexts);
+        rte_prefetch0((const char *)mobile->contexts + RTE_CACHE_LINE_SIZE);
+    }
+}
+
+void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count)
+{
+    struct item *items = worker->items;
+    unsigned admitted = 0;
+    unsigned jobs = 0;
+
+    for (unsigned i = 0; i < count && i < PREFETCH_AHEAD; i++)
+        prefetch_mobile(worker, packets[i]);
+    for (unsigned i = 0; i < count; i++) {
+        struct item *item = &items[admitted];
+
+        if (i + 2 * PREFETCH_AHEAD < count) {
+            rte_prefetch0(packets[i + 2 * PREFETCH_AHEAD]);
+            rte_prefetch0(packet_of(packets[i + 2 * PREFETCH_AHEAD]));
+        }
+        if (i + PREFETCH_AHEAD < count)
+            prefetch_mobile(worker, packets[i + PREFETCH_AHEAD]);
+        item->packet = packets[i];
+        if (!admit(worker, item))
+            continue;
+        admitted++;
+        if (item->mobile && packet_of(item->packet)->side == NET_GB)
+            jobs += llc_rx_prepare(&worker->llc, &item->mobile->link, &item->rx, item->packet,
+                                   &worker->rx_jobs[jobs]);
+    }
+
+    if (jobs)
+        gea_run(worker->rx_jobs, jobs);
+
+    for (unsigned i = 0; i < admitted && i < PREFETCH_AHEAD; i++)
+        prefetch_context(items[i].mobile);
+    for (unsigned i = 0; i < admitted; i++) {
+        if (i + PREFETCH_AHEAD < admitted)
+            prefetch_context(items[i + PREFETCH_AHEAD].mobile);
+        commit(worker, &items[i]);
+    }
+}

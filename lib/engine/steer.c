@@ -1,0 +1,208 @@
+/* The first stages: receive, parse, look up, and pass each packet to its owner.
+ * A NIC cannot see the TLLI, so this is done by whichever worker the packet reaches. */
+#include "engine/worker.h"
+#include "gtpu/gtpu.h"
+
+/* One receive call's packets for one table. */
+struct sorted {
+    unsigned count;
+    uint32_t keys[DIRECTORY_BULK];
+    struct rte_mbuf *packets[DIRECTORY_BULK];
+};
+
+/* Runs of packets come from one peer, so what is known of the last is kept for the call. */
+struct last_peer {
+    struct net_peer peer;
+    bool known;
+    bool listed;
+    int nsei;
+};
+
+static bool is_listed(const struct config_side *side, const struct net_address *address)
+{
+    for (unsigned i = 0; i < side->peer_count; i++)
+        if (net_prefix_contains(&side->peers[i], address))
+            return true;
+    return false;
+}
+
+static void identify(const struct engine *engine, const struct packet *packet,
+                     struct last_peer *last)
+{
+    if (last->known && net_peer_equal(&last->peer, &packet->peer))
+        return;
+    last->peer = packet->peer;
+    last->known = true;
+    last->listed = is_listed(&engine->config.side[packet->side], &packet->peer.address);
+    if (last->listed && packet->side == NET_GB)
+        last->nsei = topology_nsei_of(engine->topology, &packet->peer);
+}
+
+static void sort(struct sorted *sorted, struct rte_mbuf *m, uint32_t key, struct llcx_cell cell)
+{
+    *steering_of(m) = (struct steering){.key = key, .cell = cell};
+    sorted->keys[sorted->count] = key;
+    sorted->packets[sorted->count++] = m;
+}
+
+static void parse_gb(struct worker *worker, struct rte_mbuf *m, int nsei, struct sorted *sorted)
+{
+    struct ul_unitdata unitdata;
+    bool data = ul_unitdata_decode(&unitdata, packet_data(m), m->data_len);
+
+    if (data && nsei >= 0) {
+        struct llcx_cell cell = {(uint16_t)nsei, unitdata.bvci};
+        uint32_t *hint = &worker->cell_hints[(cell.nsei * 61U + cell.bvci) % WORKER_CELL_HINTS];
+
+        if (topology_cell(worker->core.engine->topology, cell, hint)) {
+            packet_narrow(m, unitdata.frame, unitdata.length);
+            sort(sorted, m, unitdata.tlli, cell);
+            return;
+        }
+    }
+    worker_signal(worker, (struct signal){.kind = SIGNAL_GB_PDU, .report.frame = m},
+                  data ? SIGNAL_LIMIT_STRANGERS : SIGNAL_RING_SIZE);
+}
+
+static void parse_gn(struct worker *worker, struct rte_mbuf *m, struct sorted *sorted)
+{
+    static const enum counter why[] = {
+        [GTPU_MALFORMED] = C_drop_gtpu_malformed,
+        [GTPU_OTHER_VERSION] = C_drop_gtpu_version,
+        [GTPU_UNKNOWN_EXTENSION] = C_drop_gtpu_extension,
+    };
+    struct gtpu_message message;
+    enum gtpu_validity validity = gtpu_decode(&message, packet_data(m), m->data_len);
+
+    if (validity != GTPU_VALID) {
+        worker_drop(worker, m, why[validity]);
+    } else if (message.type != GTPU_G_PDU) {
+        worker_drop(worker, m, C_drop_gtpu_unhandled);
+    } else if (message.length == 0) {
+        worker_drop(worker, m, C_drop_gtpu_malformed);
+    } else {
+        packet_narrow(m, message.payload, message.length);
+        sort(sorted, m, message.teid, (struct llcx_cell){0});
+    }
+}
+
+static void look_up(struct worker *worker, enum directory_table table, const struct sorted *sorted)
+{
+    const struct engine *engine = worker->core.engine;
+    struct route routes[DIRECTORY_BULK];
+
+    directory_find_bulk(&engine->directory, table, sorted->keys, sorted->count, routes);
+    for (unsigned i = 0; i < sorted->count; i++) {
+        /* A stranger's frames go where its mobile will be; an unknown TEID stays here. */
+        if (!routes[i].tenure)
+            routes[i].worker = (uint8_t)(table == DIRECTORY_TLLI
+                                             ? tlli_worker(sorted->keys[i], engine->config.workers)
+                                             : worker->core.io.core);
+        steering_of(sorted->packets[i])->route = routes[i];
+    }
+}
+
+/* Takes each owner's packets out of the array in turn, in their order. Returns a bit for each. */
+static uint64_t pass_on(struct worker *worker, struct rte_mbuf **packets, unsigned count)
+{
+    const struct engine *engine = worker->core.engine;
+    uint64_t owners = 0;
+
+    while (count) {
+        unsigned owner = steering_of(packets[0])->route.worker;
+        struct rte_mbuf *theirs[DIRECTORY_BULK];
+        unsigned taken = 0;
+        unsigned left = 0;
+
+        for (unsigned i = 0; i < count; i++) {
+            if (steering_of(packets[i])->route.worker == owner)
+                theirs[taken++] = packets[i];
+            else
+                packets[left++] = packets[i];
+        }
+        count = left;
+        owners |= UINT64_C(1) << owner;
+
+        struct rte_ring *inbox = engine->rings[owner].inbox[worker->core.io.core];
+        for (unsigned i = rte_ring_sp_enqueue_burst(inbox, (void **)theirs, taken, NULL); i < taken;
+             i++)
+            worker_drop(worker, theirs[i], C_drop_worker_overload);
+    }
+    return owners;
+}
+
+static uint64_t steer(struct worker *worker, struct rte_mbuf **packets, unsigned count)
+{
+    struct last_peer last[NET_SIDES] = {0};
+    struct sorted sorted[NET_SIDES];
+    unsigned received[NET_SIDES] = {0};
+    unsigned kept = 0;
+
+    sorted[NET_GB].count = sorted[NET_GN].count = 0;
+    for (unsigned i = 0; i < count; i++) {
+        struct rte_mbuf *m = packets[i];
+        unsigned side = packet_of(m)->side;
+        unsigned before = sorted[side].count;
+
+        received[side]++;
+        identify(worker->core.engine, packet_of(m), &last[side]);
+        if (!last[side].listed)
+            worker_drop(worker, m, C_drop_unlisted_peer);
+        else if (side == NET_GB)
+            parse_gb(worker, m, last[side].nsei, &sorted[side]);
+        else
+            parse_gn(worker, m, &sorted[side]);
+        if (sorted[side].count != before)
+            packets[kept++] = m;
+    }
+    count_many(&worker->core.counters, C_gb_rx, received[NET_GB]);
+    count_many(&worker->core.counters, C_gn_rx, received[NET_GN]);
+    look_up(worker, DIRECTORY_TLLI, &sorted[NET_GB]);
+    look_up(worker, DIRECTORY_TEID, &sorted[NET_GN]);
+    return pass_on(worker, packets, kept);
+}
+
+unsigned steer_input(struct worker *worker)
+{
+    struct engine *engine = worker->core.engine;
+    unsigned self = worker->core.io.core;
+    unsigned most = RTE_MIN(engine->config.workers, 4U) * ENGINE_BURST;
+    bool dry[NET_SIDES] = {[NET_GN] = engine->driver[NET_GN] == engine->driver[NET_GB]};
+    unsigned total = 0;
+    uint64_t owners = 0;
+
+    /* Until there is a whole burst of our own, as the cipher is the faster for it. */
+    while (!(dry[NET_GB] && dry[NET_GN]) && total < most &&
+           rte_ring_count(worker->rings->inbox[self]) < ENGINE_BURST) {
+        for (unsigned side = 0; side < NET_SIDES; side++) {
+            struct driver *driver = engine->driver[side];
+            struct rte_mbuf *packets[DIRECTORY_BULK];
+
+            if (dry[side])
+                continue;
+
+            unsigned count =
+                driver->ops->receive(driver, &worker->core.io, packets, DIRECTORY_BULK);
+            /* Vector receive paths give 32 at the most, however many are waiting. */
+            dry[side] = count < DIRECTORY_BULK / 4;
+            total += count;
+            if (count)
+                owners |= steer(worker, packets, count);
+        }
+    }
+    for (owners &= ~(UINT64_C(1) << self); owners; owners &= owners - 1)
+        doorbell_ring(&engine->cores[rte_bsf64(owners)]->bell);
+    return total;
+}
+
+bool engine_is_plain_data(struct rte_mbuf *packet)
+{
+    struct ul_unitdata unitdata;
+    struct llc_header header;
+
+    if (packet_of(packet)->side == NET_GN)
+        return packet->data_len > 1 && packet_data(packet)[1] == GTPU_G_PDU;
+    return ul_unitdata_decode(&unitdata, packet_data(packet), packet->data_len) &&
+           (llc_decode(&header, unitdata.frame, unitdata.length) != LLC_VALID ||
+            header.format == LLC_UI || llc_is_null(&header, LLC_MS, unitdata.length));
+}

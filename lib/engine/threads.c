@@ -1,0 +1,96 @@
+/* Running the cores: each on its thread, or by turns on the host's. */
+#include "engine/core.h"
+
+#include <sched.h>
+
+static unsigned core_count(const struct engine *engine)
+{
+    return engine->config.workers + 1;
+}
+
+static void ring_all(struct engine *engine)
+{
+    for (unsigned i = 0; i < core_count(engine); i++)
+        doorbell_ring(&engine->cores[i]->bell);
+}
+
+bool engine_start(struct engine *engine, struct error *error)
+{
+    engine->stopping = false;
+    for (unsigned i = 0; i < core_count(engine); i++) {
+        struct core *core = engine->cores[i];
+        int failure = pthread_create(&core->thread, NULL, core_thread, core);
+        char name[32] = "llcx-control";
+
+        if (failure) {
+            engine_stop(engine);
+            return fail(error, "cannot start a thread: %s", strerror(failure));
+        }
+        core->has_thread = true;
+        if (i < engine->config.workers)
+            snprintf(name, sizeof(name), "llcx-worker-%u", i);
+        pthread_setname_np(core->thread, name);
+    }
+    return true;
+}
+
+void engine_stop(struct engine *engine)
+{
+    engine->stopping = true;
+    ring_all(engine);
+    for (unsigned i = 0; i < core_count(engine); i++) {
+        if (engine->cores[i]->has_thread)
+            pthread_join(engine->cores[i]->thread, NULL);
+        engine->cores[i]->has_thread = false;
+    }
+}
+
+static void take_turns(struct engine *engine)
+{
+    /* Nothing is left once every core in a row has found nothing to do. */
+    for (unsigned i = 0, idle = 0; idle < core_count(engine); i = (i + 1) % core_count(engine))
+        idle = engine->cores[i]->step(engine->cores[i]) == PROGRESS_IDLE ? idle + 1 : 0;
+}
+
+/* The sum of the bells' states, which only rise; or 0 if a core is not asleep. */
+static uint64_t all_asleep(const struct engine *engine)
+{
+    uint64_t sum = 0;
+
+    for (unsigned i = 0; i < core_count(engine); i++) {
+        uint64_t state = atomic_load(&engine->cores[i]->bell.state);
+
+        if (state % DOORBELL_PHASES != DOORBELL_ASLEEP)
+            return 0;
+        sum += state;
+    }
+    return sum;
+}
+
+void engine_settle(struct engine *engine)
+{
+    if (!control_core(engine)->has_thread) {
+        take_turns(engine);
+        return;
+    }
+
+    /* A core wakes whomever it gives work before it sleeps itself, so a moment at which all sleep
+     * is one with nothing in any ring. Two equal readings enclose such a moment. */
+    ring_all(engine);
+    for (uint64_t first; !(first = all_asleep(engine)) || first != all_asleep(engine);)
+        sched_yield();
+}
+
+uint64_t engine_next_deadline(struct engine *engine)
+{
+    uint64_t due = TIME_NEVER;
+
+    for (unsigned i = 0; i < core_count(engine); i++)
+        due = time_min(due, atomic_load(&engine->cores[i]->deadline));
+    return due;
+}
+
+void engine_set_time(struct engine *engine, uint64_t now)
+{
+    atomic_store(&engine->virtual_now, now);
+}

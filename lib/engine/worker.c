@@ -1,0 +1,177 @@
+/* A worker's loop and its timers. */
+#include "engine/worker.h"
+
+#include <bsd/string.h>
+
+#define TIMERS_PER_STEP 256
+#define POOL_CHECK_INTERVAL 256
+
+bool worker_signal(struct worker *worker, struct signal signal, unsigned limit)
+{
+    struct rte_ring *ring = worker->rings->signals;
+
+    signal.time = worker->core.io.now;
+    if (rte_ring_count(ring) < limit &&
+        rte_ring_sp_enqueue_elem(ring, &signal, sizeof(signal)) == 0) {
+        worker->has_signals = true;
+        return true;
+    }
+    if (signal.report.frame)
+        worker_drop(worker, signal.report.frame, C_drop_control_overload);
+    return false;
+}
+
+/* A timer is only ever brought forward. One that fires for nothing is cheaper than moving it back
+ * with each acknowledgement. */
+void worker_arm(struct worker *worker, struct mobile *mobile, uint64_t due)
+{
+    if (due >= mobile->due)
+        return;
+    mobile->due = due;
+    timer_set(&worker->timers, &mobile->timer, due);
+}
+
+void worker_serve(struct worker *worker, struct mobile *mobile)
+{
+    if (llc_data_is_idle(&mobile->link))
+        return;
+    output_downlink(worker, mobile);
+    if (!llc_data_is_idle(&mobile->link))
+        worker_arm(worker, mobile, llc_data_deadline(&mobile->link));
+}
+
+static unsigned run_timers(struct worker *worker)
+{
+    unsigned fired = 0;
+
+    for (struct timer *timer;
+         fired < TIMERS_PER_STEP && (timer = timers_expire(&worker->timers, worker->llc.now));
+         fired++) {
+        struct mobile *mobile = container_of(timer, struct mobile, timer);
+
+        mobile->due = TIME_NEVER;
+        llc_data_run_timers(&worker->llc, &mobile->link);
+        for (struct context *context = mobile->contexts; context; context = context->next) {
+            sndcp_run_timers(&worker->llc, &mobile->link, &context->sndcp);
+            worker_arm(worker, mobile, sndcp_deadline(&context->sndcp));
+        }
+        worker_serve(worker, mobile);
+    }
+    return fired;
+}
+
+/* The last quarter of the pool is for packets that pass straight through. Counting it reads every
+ * core's cache, so it is not done for each burst. */
+static void check_pool(struct worker *worker, unsigned packets)
+{
+    const struct rte_mempool *pool = worker->llc.pool;
+
+    worker->since_pool_check += packets;
+    if (worker->since_pool_check < POOL_CHECK_INTERVAL && !worker->llc.scarce)
+        return;
+    worker->since_pool_check = 0;
+    worker->llc.scarce = rte_mempool_avail_count(pool) < pool->size / 4;
+}
+
+void worker_run_backlog(struct worker *worker)
+{
+    while (worker->backlog.head) {
+        struct rte_mbuf *packets[ENGINE_BURST];
+        unsigned count = 0;
+
+        while (count < ENGINE_BURST && worker->backlog.head)
+            packets[count++] = packet_dequeue(&worker->backlog);
+        stages_run(worker, packets, count);
+    }
+}
+
+static void run_burst(struct worker *worker, struct rte_mbuf **packets, unsigned count)
+{
+    stages_run(worker, packets, count);
+    worker_run_backlog(worker);
+    check_pool(worker, count);
+}
+
+static unsigned run_inboxes(struct worker *worker)
+{
+    unsigned workers = worker->core.engine->config.workers;
+    struct rte_mbuf *packets[ENGINE_BURST];
+    unsigned count = 0;
+
+    /* Starting elsewhere each time keeps one busy neighbour from starving the rest. */
+    worker->next_inbox = worker->next_inbox + 1 == workers ? 0 : worker->next_inbox + 1;
+    for (unsigned i = 0, from = worker->next_inbox; i < workers && count < ENGINE_BURST;
+         i++, from = from + 1 == workers ? 0 : from + 1)
+        count += rte_ring_sc_dequeue_burst(worker->rings->inbox[from], (void **)packets + count,
+                                           ENGINE_BURST - count, NULL);
+    if (count)
+        run_burst(worker, packets, count);
+    return count;
+}
+
+void worker_drain(struct worker *worker)
+{
+    for (unsigned from = 0; from < worker->core.engine->config.workers; from++) {
+        struct rte_ring *inbox = worker->rings->inbox[from];
+        struct rte_mbuf *packets[ENGINE_BURST];
+
+        for (unsigned left = rte_ring_count(inbox), count; left; left -= count) {
+            count = rte_ring_sc_dequeue_burst(inbox, (void **)packets,
+                                              RTE_MIN(left, (unsigned)ENGINE_BURST), NULL);
+            run_burst(worker, packets, count);
+        }
+    }
+    output_flush(worker);
+}
+
+static enum progress step(struct core *core)
+{
+    struct worker *worker = container_of(core, struct worker, core);
+
+    core_begin(core);
+    worker->llc.now = core->io.now;
+    /* Whatever we looked up in the last step is in its owner's inbox by now. */
+    rte_rcu_qsbr_quiescent(core->engine->rcu, core->io.core);
+
+    enum progress progress = commands_run(worker);
+    if (progress == PROGRESS_WORKED)
+        check_pool(worker, WORKER_COMMAND_BURST);
+
+    unsigned work = run_timers(worker);
+    work += steer_input(worker);
+    work += run_inboxes(worker);
+    output_flush(worker);
+
+    if (worker->has_signals)
+        doorbell_ring(&control_core(core->engine)->bell);
+    worker->has_signals = false;
+    core_end(core, timers_next(&worker->timers));
+    return work ? PROGRESS_WORKED : progress;
+}
+
+struct worker *worker_create(struct engine *engine, unsigned index)
+{
+    struct worker *worker = memory_map(sizeof(*worker));
+
+    if (!worker)
+        return NULL;
+    worker->rings = &engine->rings[index];
+    worker->llc = (struct llc_env){.ops = &layer3_ops,
+                                   .counters = &worker->core.counters,
+                                   .pool = engine->pool,
+                                   .role = LLC_SGSN};
+    rte_rcu_qsbr_thread_register(engine->rcu, index);
+    rte_rcu_qsbr_thread_online(engine->rcu, index);
+    if (!core_init(&worker->core, engine, index, step) ||
+        !timers_init(&worker->timers, engine->config.max_subscribers))
+        return NULL; /* engine_destroy() finds it among the cores */
+    return worker;
+}
+
+void worker_destroy(struct worker *worker)
+{
+    rte_rcu_qsbr_thread_offline(worker->core.engine->rcu, worker->core.io.core);
+    doorbell_close(&worker->core.bell);
+    timers_free(&worker->timers);
+    memory_unmap(worker, sizeof(*worker));
+}

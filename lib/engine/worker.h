@@ -1,0 +1,120 @@
+/* A worker: it steers what it receives to the owners, and takes its own mobiles' packets through
+ * the stages. It takes no lock, allocates nothing and logs nothing. For lib/engine only. */
+#pragma once
+
+#include "base/limiter.h"
+#include "engine/events.h"
+#include "engine/mobile.h"
+
+/* Packets that came ahead of their mobile, in a TLLI change or an assignment. */
+#define WORKER_MAX_PARKED 8192
+#define WORKER_COMMAND_BURST 128
+#define WORKER_CELL_HINTS 4096
+/* Answers a second that each worker lets strangers have, of each kind. */
+#define STRANGER_RATE 100
+
+/* The notes of a packet on its way to its owner. */
+struct __attribute__((may_alias)) steering {
+    struct route route;
+    uint32_t key; /* the TLLI or the TEID */
+    struct llcx_cell cell;
+    bool u_frame;  /* with a good FCS, for the control core */
+    bool admitted; /* it was held, so it has passed all that comes before */
+};
+
+_Static_assert(sizeof(struct steering) <= sizeof(((struct packet *)0)->notes), "fits the notes");
+
+static inline struct steering *steering_of(struct rte_mbuf *m)
+{
+    return (struct steering *)packet_of(m)->notes;
+}
+
+struct batch {
+    unsigned count;
+    struct rte_mbuf *packets[ENGINE_BURST];
+};
+
+/* A packet between two stages. */
+struct item {
+    struct rte_mbuf *packet;
+    struct mobile *mobile; /* NULL for a stranger */
+    struct llc_rx rx;
+};
+
+struct worker {
+    struct core core;
+    struct llc_env llc;
+    struct worker_rings *rings;
+    struct timers timers;
+    unsigned next_inbox;
+    unsigned since_pool_check;
+    bool has_signals; /* the control core's bell is to be rung at the end of this step */
+    struct limiter stranger_xids;
+
+    struct packet_queue parked;
+    unsigned parked_count;
+    struct packet_queue backlog; /* no longer held or parked, and ahead of anything new */
+
+    struct command commands[WORKER_COMMAND_BURST];
+    unsigned command_count;
+    unsigned next_command;
+
+    struct item items[ENGINE_BURST];
+    struct gea_job rx_jobs[ENGINE_BURST];
+    struct batch out[NET_SIDES];
+    struct gea_job tx_jobs[ENGINE_BURST];
+    unsigned tx_job_count;
+    uint32_t cell_hints[WORKER_CELL_HINTS];
+};
+
+static inline struct worker *worker_of(struct llc_env *env)
+{
+    return container_of(env, struct worker, llc);
+}
+
+static inline void worker_drop(struct worker *worker, struct rte_mbuf *m, enum counter why)
+{
+    packet_drop(m, &worker->core.counters, why);
+}
+
+/* worker.c */
+struct worker *worker_create(struct engine *engine, unsigned index);
+void worker_destroy(struct worker *worker);
+/* Takes all that is waiting now, and all that this frees, through the stages. */
+void worker_drain(struct worker *worker);
+void worker_run_backlog(struct worker *worker);
+/* False if the ring holds `limit` already; the signal's frame has then been dropped. */
+bool worker_signal(struct worker *worker, struct signal signal, unsigned limit);
+/* Makes sure that the mobile's timers are looked at by then. */
+void worker_arm(struct worker *worker, struct mobile *mobile, uint64_t due);
+/* Sends what the mobile can send, and sets its timer. */
+void worker_serve(struct worker *worker, struct mobile *mobile);
+
+/* steer.c. Returns how many packets it received. */
+unsigned steer_input(struct worker *worker);
+
+/* stages.c */
+void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count);
+void stages_release_held(struct worker *worker, struct mobile *mobile);
+void stages_release_parked(struct worker *worker, uint32_t slot, uint16_t tenure);
+
+/* layer3.c */
+extern const struct llc_ops layer3_ops;
+void layer3_take_g_pdu(struct worker *worker, struct mobile *mobile, struct rte_mbuf *payload);
+void layer3_take_stranger(struct worker *worker, const struct llc_header *header,
+                          struct rte_mbuf *frame);
+void layer3_locate(struct worker *worker, struct mobile *mobile, struct llcx_cell cell);
+
+/* output.c */
+void output_downlink(struct worker *worker, struct mobile *mobile);
+void output_uplink(struct worker *worker, struct context *context, struct rte_mbuf *npdu);
+/* Ciphers and sends all that has been put out. */
+void output_flush(struct worker *worker);
+
+/* commands.c */
+enum progress commands_run(struct worker *worker);
+void mobile_finish(struct worker *worker, struct mobile *mobile);
+
+/* enforce.c: the worker's part of a request. */
+void enforce_request(struct worker *worker, struct mobile *mobile, struct request *request,
+                     struct context *context);
