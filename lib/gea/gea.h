@@ -30,5 +30,5 @@ const char *gea_path(void);
 
 /* XORs each job's keystream onto its data, and touches no octet outside it. The jobs' data must
  * not overlap. Any number of jobs, from any number of threads; it allocates nothing, but takes
- * 80 KiB of stack. Equal lengths reach full speed at 256 jobs, mixed ones at 512. */
+ * 80 KiB of stack. Mixed lengths want 512 jobs or more a call. */
 void gea_run(const struct gea_job *jobs, size_t count);
