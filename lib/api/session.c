@@ -15,6 +15,7 @@ struct api_session {
     struct api *api;
     struct api_client client;
     unsigned pending;
+    bool awaits_stats; /* which must not show what later requests do */
     uint64_t lost;
 };
 
@@ -95,7 +96,7 @@ bool api_session_submit(struct api_session *session, const char *line, size_t le
     struct api *api = session->api;
     struct api_request request;
 
-    if (api->count == ENGINE_MAX_REQUESTS)
+    if (api->count == ENGINE_MAX_REQUESTS || session->awaits_stats)
         return false;
 
     struct pending *pending = queued(api, api->count);
@@ -115,6 +116,7 @@ bool api_session_submit(struct api_session *session, const char *line, size_t le
     /* Now and not with the reply, which the events of later requests may overtake. */
     if (good && request.command->handler == API_SUBSCRIBE)
         session->client.subscribed = true;
+    session->awaits_stats = good && request.command->handler == API_STATS;
     api->count++;
     session->pending++;
     return true;
@@ -208,7 +210,8 @@ static void answer_first(struct api *api, const struct llcx_event *answer)
     struct pending *pending = queued(api, 0);
 
     if (pending->session) {
-        pending->session->pending--;
+        if (--pending->session->pending == 0)
+            pending->session->awaits_stats = false;
         if (!send_plain_ok(api, pending, answer))
             send_reply(api, pending, answer);
     }

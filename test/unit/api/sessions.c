@@ -164,6 +164,17 @@ Test(sessions, stats_gives_counters_and_levels)
     cr_expect(strstr(reply, "'levels': {'subscribers': 1, 'contexts': 2, 'buffers_in_use': 3}"));
 }
 
+Test(sessions, later_requests_of_a_session_wait_for_its_stats)
+{
+    rig_submit(one, RESUME("1"));
+    rig_submit(one, "{'cmd': 'stats'}");
+    cr_expect_not(rig_submit(one, RESUME("2")));
+    cr_expect(rig_submit(other, RESUME("3")));
+    rig_engine.replies_due = 1;
+    api_poll(rig_api);
+    cr_expect(rig_submit(one, RESUME("2")));
+}
+
 Test(sessions, help_describes_every_command)
 {
     rig_submit(one, "{'cmd': 'help'}");
