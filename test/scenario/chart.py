@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from random import Random
 from typing import Any, Optional
 
 import llcxd
@@ -39,16 +40,16 @@ class Context:
     n201_u: int = 500
     npdu: int = 0
 
-    def segments(self, packet: bytes) -> list[bytes]:
+    def segments(self, data: bytes) -> list[bytes]:
         self.npdu += 1
-        return sndcp.segment(self.nsapi, self.npdu - 1, packet, self.n201_u)
+        return sndcp.segment(self.nsapi, self.npdu - 1, data, self.n201_u)
 
-    def uplink(self, packet: bytes, **options: Any) -> None:
-        for pdu in self.segments(packet):
+    def uplink(self, data: bytes, **options: Any) -> None:
+        for pdu in self.segments(data):
             self.mobile.ui(self.sapi, pdu, **options)
 
-    def downlink(self, packet: bytes) -> None:
-        self.mobile.chart.from_ggsn(gtpu.encode(gtpu.Message(gtpu.G_PDU, self.teid_local, packet)))
+    def downlink(self, data: bytes) -> None:
+        self.mobile.chart.from_ggsn(gtpu.encode(gtpu.Message(gtpu.G_PDU, self.teid_local, data)))
 
 
 @dataclass
@@ -119,6 +120,10 @@ class Outcome:
     def events(self, name: str) -> list[Json]:
         return [event for event in self.all_events if event["event"] == name]
 
+    def buffers_held(self, stats: int) -> int:
+        in_use: int = self.replies[stats]["levels"]["buffers_in_use"]
+        return in_use - 1
+
     def delivered(self, sapi: int = 1) -> list[bytes]:
         """What layer 3 got."""
         return [bytes.fromhex(event["pdu"]) for event in self.events("ll-unitdata-ind")
@@ -139,13 +144,13 @@ class Outcome:
     def packets(self, context: Context) -> list[Packet]:
         mobile = context.mobile
         receiver = Receiver(mobile.key)
-        packets = [receiver.packet(unitdata, frame)
-                   for unitdata, frame in zip(self.unitdata(mobile), self.frames(mobile))
-                   if isinstance(frame, llc.UI) and frame.sapi == context.sapi]
-        return [packet for packet in packets if packet and packet.nsapi == context.nsapi]
+        found = [receiver.packet(unitdata, frame)
+                 for unitdata, frame in zip(self.unitdata(mobile), self.frames(mobile))
+                 if isinstance(frame, llc.UI) and frame.sapi == context.sapi]
+        return [one for one in found if one and one.nsapi == context.nsapi]
 
     def downlink(self, context: Context) -> list[bytes]:
-        return [packet.data for packet in self.packets(context)]
+        return [one.data for one in self.packets(context)]
 
 
 class Chart:
@@ -176,7 +181,7 @@ class Chart:
         while seconds > 0:
             self.elapsed += min(seconds, KEEP_ALIVE_EVERY)
             seconds -= KEEP_ALIVE_EVERY
-            self.from_bss(bytes([gb.NS_ALIVE_ACK]))
+            self.from_bss(bytes([gb.NS_ALIVE]))
 
     def command(self, cmd: str, refused: Optional[str] = None, **fields: Any) -> int:
         """Returns the index of its reply, which must be ok unless `refused` names a field."""
@@ -185,6 +190,12 @@ class Chart:
             {"before_packet": len(self.datagrams) + 1, "cmd": cmd, "id": index, **fields})
         if refused:
             self.refusals[index] = refused
+        return index
+
+    def stats(self) -> int:
+        """A replay holds the next packet in a buffer, so see that there always is one."""
+        index = self.command("stats")
+        self.from_bss(bytes([gb.NS_ALIVE]))
         return index
 
     def mobile(self, tlli: int = 0xC1A2B3C4, key: Optional[gea.Key] = GEA3,
@@ -206,3 +217,12 @@ class Chart:
         require({index: error.split(":")[0] for index, error in errors.items()} == self.refusals,
                 f"the refusals are {errors}, not {self.refusals}")
         return outcome
+
+
+def packet(number: int, length: int = 20) -> bytes:
+    """A user packet that differs from every other, throughout."""
+    return Random(f"{number} {length}").randbytes(length)
+
+
+def packets(count: int, length: int = 20) -> list[bytes]:
+    return [packet(number, length) for number in range(count)]

@@ -1,12 +1,14 @@
 python = find_program('/usr/bin/python3', 'python3')
 
 # One test a file, so that they run side by side.
-foreach name : ['wire']
+foreach name : ['bad_input', 'mobility', 'recordings', 'sndcp', 'unacknowledged', 'wire']
     test(
         'scenario-' + name,
         python,
         args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_@0@.py'.format(name))],
+        env: {'LLCXD': llcxd.full_path()},
+        depends: llcxd,
         suite: 'scenario',
-        timeout: 600,
+        timeout: 900,
     )
 endforeach
