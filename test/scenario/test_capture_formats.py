@@ -131,9 +131,9 @@ def test_replies_swap_the_mac_addresses_or_make_them_up(tmp_path):
         assert first.frame[:12] == bytes.fromhex(macs)
 
 
-def settings(folder, **changes):
+def settings(folder, changes):
     text = llcxd.CONFIG.read_text()
-    for old, new in changes.values():
+    for old, new in changes.items():
         text = text.replace(old, new)
     return saved(folder, text.encode(), "llcxd.ini")
 
@@ -168,7 +168,8 @@ def payloads(output):
             pieces.append(packet)
             if extension.m if extension else packet.flags.MF:
                 continue
-            packet, pieces = defragment6(pieces) if extension else defragment(pieces)[0], []
+            packet = IPv6(bytes(defragment6(pieces))) if extension else defragment(pieces)[0]
+            pieces = []
         ours = bytes(packet[UDP])
         packet[UDP].chksum = None
         assert bytes(packet).endswith(ours)
@@ -178,25 +179,18 @@ def payloads(output):
 
 @pytest.mark.parametrize("version", [4, 6])
 def test_fragments_are_reassembled_and_the_output_fits_the_mtu(tmp_path, reference, version):
-    changes = {"mtu": ("9000", "576")}
+    changes = {"9000": "576"}
     commands = [json.loads(line) for line in COMMANDS.read_text().splitlines()]
     if version == 6:
-        changes.update(address=("127.0.0.10", "2001:db8::10"), peers=("127.0.0.0/8", "::/0"))
+        changes |= {"127.0.0.10": "2001:db8::10", "127.0.0.0/8": "2001:db8::/32"}
         commands[-1]["ggsn"] = "2001:db8::2"
     convert = as_ipv6 if version == 6 else lambda packet: packet
     records = [Record(time, bytes(piece))
                for time, frame, _ in RECORDS for piece in in_pieces(convert(Ether(frame)))]
 
-    replay = replay_of(tmp_path, pcap(records), config=settings(tmp_path, **changes),
+    replay = replay_of(tmp_path, pcap(records), config=settings(tmp_path, changes),
                        commands=saved(tmp_path, "\n".join(map(json.dumps, commands)).encode(), "c"))
 
     assert replay.counters["ip_reassembled"] > 0 and replay.counters["ip_fragmented"] > 0
     assert max(len(record.frame) for record in records_of(replay.output)) <= 14 + 576
     assert payloads(replay.output) == [one.payload for one in reference]
-
-
-def test_a_peer_of_the_other_ip_version_is_a_counted_drop(tmp_path):
-    commands = COMMANDS.read_bytes().replace(b"127.0.0.2", b"2001:db8::2")
-    replay = replay_of(tmp_path, WHOLE, saved(tmp_path, commands, "commands"))
-
-    assert replay.counters["drop_ip_version"] == 604

@@ -67,6 +67,14 @@ def test_commands_run_by_packet_number_and_then_in_the_files_order(tmp_path):
         ("start", 0), ("second", 1), ("third", 2), ("third-too", 2), ("beyond", 3)]
 
 
+def test_stats_do_not_show_the_commands_after_them(chart):
+    mobile = chart.mobile()
+    stats = chart.command("stats")
+    mobile.unassign()
+
+    assert chart.run().replies[stats]["levels"]["subscribers"] == 1
+
+
 def test_a_command_runs_at_its_packets_time_even_if_that_is_skipped(chart):
     mobile = chart.mobile()
     chart.elapsed += 7
