@@ -1,7 +1,17 @@
 python = find_program('/usr/bin/python3', 'python3')
 
 # One test a file, so that they run side by side.
-foreach name : ['bad_input', 'mobility', 'recordings', 'sndcp', 'unacknowledged', 'wire']
+foreach name : [
+    'bad_input',
+    'capture_faults',
+    'capture_formats',
+    'mobility',
+    'recordings',
+    'replay_order',
+    'sndcp',
+    'unacknowledged',
+    'wire',
+]
     test(
         'scenario-' + name,
         python,
