@@ -30,6 +30,7 @@ includes = include_directories('.', 'lib')
 
 subdir('lib')
 subdir('drivers')
+subdir('lib/node')
 subdir('app')
 subdir('bench')
 subdir('test')

@@ -1,6 +1,8 @@
 llcxd = executable(
     'llcxd',
-    files('llcxd/main.c', 'llcxd/options.c', 'llcxd/playback.c', 'llcxd/replay.c', 'llcxd/script.c'),
-    dependencies: [api, capture, engine, fcs, gea],
+    files('llcxd/live.c', 'llcxd/main.c', 'llcxd/options.c', 'llcxd/playback.c', 'llcxd/replay.c', 'llcxd/script.c'),
+    dependencies: [api, capture, engine, fcs, gea, node],
     install: true,
 )
+
+example = executable('llcx-example', files('example/example.c'), dependencies: llcx)

@@ -1,5 +1,6 @@
 #include "api/command_file.h"
 #include "api/config_file.h"
+#include "app/llcxd/live.h"
 #include "app/llcxd/replay.h"
 #include "fcs/fcs.h"
 #include "gea/gea.h"
@@ -41,11 +42,9 @@ static bool run(const struct options *options, struct error *error)
         return false;
     if (options->check)
         return check(options, error);
-    if (!options->replay)
-        return fail(error, "this version has no live drivers: use --replay or --check");
     warnx("cipher %s, FCS %s, %u worker%s", gea_path(), fcs_path(), config.workers,
           config.workers == 1 ? "" : "s");
-    return replay(options, &config, error);
+    return options->replay ? replay(options, &config, error) : live(options, &config, error);
 }
 
 int main(int argc, char **argv)

@@ -44,6 +44,17 @@ static bool read_text(const struct config_key *key, const char *value, void *mem
     return true;
 }
 
+static bool read_mode(__rte_unused const struct config_key *key, const char *value, void *member,
+                      struct error *error)
+{
+    unsigned long mode = strtoul(value, NULL, 8);
+
+    if (value[strspn(value, "01234567")] || mode > 0777)
+        return fail(error, "must be permissions in octal, such as 0660, not \"%.60s\"", value);
+    *(unsigned *)member = (unsigned)mode;
+    return true;
+}
+
 static bool read_driver(__rte_unused const struct config_key *key, const char *value, void *member,
                         struct error *error)
 {
@@ -105,11 +116,14 @@ const struct config_key config_keys[] = {
     NODE(max_cells, NUMBER(1, 1000000)),
     NODE(poll, read_boolean),
     NODE(socket, read_text, .max = sizeof(((struct config *)0)->socket) - 1),
+    NODE(socket_mode, read_mode),
+    NODE(socket_group, read_text, .max = sizeof(((struct config *)0)->socket_group) - 1),
     SIDES(driver, read_driver),
     SIDES(address, read_address, .required = true),
     SIDES(port, NUMBER(1, 65535)),
     SIDES(peers, read_peers, .required = true),
     SIDES(mtu, NUMBER(576, 65535)),
+    SIDES(gso, read_boolean),
     LLC(min_t200, NUMBER(1, 4095)),
     LLC(min_n200, NUMBER(1, 15)),
     LLC(max_n201_u, NUMBER(140, 1520)),

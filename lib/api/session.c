@@ -15,7 +15,7 @@ struct api_session {
     struct api *api;
     struct api_client client;
     unsigned pending;
-    bool awaits_stats; /* which must not show what later requests do */
+    bool awaits_report; /* `stats` must not show what later requests do, and `help` is long */
     uint64_t lost;
 };
 
@@ -86,6 +86,11 @@ unsigned api_session_pending(const struct api_session *session)
     return session->pending;
 }
 
+bool api_session_is_subscribed(const struct api_session *session)
+{
+    return session->client.subscribed;
+}
+
 static bool is_for_engine(const struct pending *pending)
 {
     return pending->command && pending->command->handler == API_ENGINE;
@@ -96,7 +101,7 @@ bool api_session_submit(struct api_session *session, const char *line, size_t le
     struct api *api = session->api;
     struct api_request request;
 
-    if (api->count == ENGINE_MAX_REQUESTS || session->awaits_stats)
+    if (api->count == ENGINE_MAX_REQUESTS || session->awaits_report)
         return false;
 
     struct pending *pending = queued(api, api->count);
@@ -116,7 +121,8 @@ bool api_session_submit(struct api_session *session, const char *line, size_t le
     /* Now and not with the reply, which the events of later requests may overtake. */
     if (good && request.command->handler == API_SUBSCRIBE)
         session->client.subscribed = true;
-    session->awaits_stats = good && request.command->handler == API_STATS;
+    session->awaits_report =
+        good && (request.command->handler == API_STATS || request.command->handler == API_HELP);
     api->count++;
     session->pending++;
     return true;
@@ -211,7 +217,7 @@ static void answer_first(struct api *api, const struct llcx_event *answer)
 
     if (pending->session) {
         if (--pending->session->pending == 0)
-            pending->session->awaits_stats = false;
+            pending->session->awaits_report = false;
         if (!send_plain_ok(api, pending, answer))
             send_reply(api, pending, answer);
     }
@@ -268,14 +274,15 @@ unsigned api_poll(struct api *api)
 
     LIST_FOREACH (session, &api->sessions, link)
         report_losses(session);
-    for (;; handled++) {
+    for (; handled < API_POLL_LIMIT; handled++) {
         if (api->count && !is_for_engine(queued(api, 0)))
             answer_first(api, NULL);
         else if (!engine_poll(api->engine, &event))
-            return handled;
+            break;
         else if (event.type == LLCX_REPLY)
             answer_first(api, &event);
         else if (event.type < api_event_count && api_events[event.type].name)
             publish(api, &event);
     }
+    return handled;
 }

@@ -6,6 +6,8 @@
 
 /* The longest request, without its line end. */
 #define API_MAX_LINE 16384
+/* So that a flood of events cannot keep the host from its clients' requests. */
+#define API_POLL_LIMIT (2 * ENGINE_MAX_REQUESTS)
 
 enum api_line_kind {
     API_LINE_OK,
@@ -48,6 +50,9 @@ bool api_session_submit(struct api_session *session, const char *line, size_t le
 /* How many of its requests await their replies. */
 unsigned api_session_pending(const struct api_session *session);
 
-/* Hands the engine's replies and events to the sessions until engine_poll() has no more, and
- * returns how many there were. Nothing else may call engine_submit() or engine_poll(). */
+bool api_session_is_subscribed(const struct api_session *session);
+
+/* Hands the engine's replies and events to the sessions and returns how many there were.
+ * Call it until that is 0 before waiting. Nothing else may call engine_submit() or engine_poll().
+ */
 unsigned api_poll(struct api *api);

@@ -17,6 +17,7 @@ struct config_side {
     struct net_address address;
     unsigned port;
     unsigned mtu;
+    bool gso;
     struct net_prefix peers[CONFIG_MAX_PEERS];
     unsigned peer_count;
 };
@@ -42,6 +43,8 @@ struct config {
     unsigned max_cells;
     bool poll; /* idle workers spin instead of sleeping */
     char socket[108];
+    unsigned socket_mode;
+    char socket_group[64]; /* empty: the process's own */
     struct config_side side[NET_SIDES];
     struct config_llc llc;
 };
@@ -55,10 +58,11 @@ static inline struct config config_defaults(void)
         .max_nses = 1024,
         .max_cells = 16384,
         .socket = "/run/llcx/llcxd.sock",
+        .socket_mode = 0600,
         .side =
             {
-                [NET_GB] = {.port = 23000, .mtu = 1500},
-                [NET_GN] = {.port = 2152, .mtu = 1500},
+                [NET_GB] = {.port = 23000, .mtu = 1500, .gso = true},
+                [NET_GN] = {.port = 2152, .mtu = 1500, .gso = true},
             },
     };
 }

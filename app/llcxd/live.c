@@ -1,0 +1,94 @@
+#include "app/llcxd/live.h"
+
+#include "api/listener.h"
+#include "api/server.h"
+#include "app/llcxd/script.h"
+#include "node/node.h"
+
+#include <err.h>
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+struct daemon {
+    int signals;
+    struct script script;
+    struct listener listener;
+    struct node node;
+};
+
+/* Before any thread starts, so that all inherit the mask. */
+static bool catch_signals(struct daemon *daemon, struct error *error)
+{
+    sigset_t stop;
+
+    sigemptyset(&stop);
+    sigaddset(&stop, SIGINT);
+    sigaddset(&stop, SIGTERM);
+    sigprocmask(SIG_BLOCK, &stop, NULL);
+    daemon->signals = signalfd(-1, &stop, SFD_CLOEXEC);
+    return daemon->signals >= 0 || fail(error, "cannot catch signals: %s", strerror(errno));
+}
+
+/* False if a signal came first. */
+static bool run_commands(struct daemon *daemon, struct api *api)
+{
+    struct script *script = &daemon->script;
+    struct pollfd waits[] = {{daemon->signals, POLLIN, 0},
+                             {engine_descriptor(daemon->node.engine), POLLIN, 0}};
+
+    while (script_is_due(script, UINT64_MAX) || api_session_pending(script->session)) {
+        script_submit(script, UINT64_MAX);
+        poll(waits, RTE_DIM(waits), api_poll(api) ? 0 : -1);
+        if (waits[0].revents)
+            return false;
+    }
+    return true;
+}
+
+static bool serve(struct daemon *daemon, struct error *error)
+{
+    struct api *api = api_create(daemon->node.engine);
+    bool well =
+        api ? script_connect(&daemon->script, api, NULL, error) : fail(error, "out of memory");
+    bool ready = well && run_commands(daemon, api);
+
+    /* Which wipes the file's keys. */
+    script_close(&daemon->script);
+    daemon->script = (struct script){0};
+    if (ready) {
+        warnx("ready on %s", daemon->listener.address.sun_path);
+        well = server_run(api, daemon->node.engine, daemon->listener.descriptor, daemon->signals,
+                          error);
+    }
+    api_destroy(api);
+    return well;
+}
+
+static bool run_node(struct daemon *daemon, const struct config *config, struct error *error)
+{
+    if (!node_open(&daemon->node, config, error))
+        return false;
+
+    bool well = serve(daemon, error);
+    unsigned leaked = node_close(&daemon->node);
+    return well && (!leaked || fail(error, "internal error: %u buffers leaked", leaked));
+}
+
+bool live(const struct options *options, const struct config *config, struct error *error)
+{
+    struct daemon daemon = {.signals = -1};
+    bool well = script_read(&daemon.script, options->commands, error) &&
+                catch_signals(&daemon, error) && listener_open(&daemon.listener, config, error);
+
+    if (well) {
+        well = run_node(&daemon, config, error);
+        listener_close(&daemon.listener);
+    }
+    script_close(&daemon.script);
+    if (daemon.signals >= 0)
+        close(daemon.signals);
+    return well;
+}

@@ -1,0 +1,8 @@
+/* llcxd on the wire. */
+#pragma once
+
+#include "app/llcxd/options.h"
+#include "engine/config.h"
+
+/* Runs the node until SIGTERM or SIGINT. */
+bool live(const struct options *options, const struct config *config, struct error *error);

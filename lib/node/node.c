@@ -1,0 +1,47 @@
+#include "node/node.h"
+
+#include "drivers/socket/socket.h"
+
+static struct driver *open_driver(struct node *node, const struct config *config,
+                                  enum net_side side, struct error *error)
+{
+    if (config->side[side].driver != CONFIG_DRIVER_SOCKET) {
+        fail(error, "driver: this version has only the socket driver");
+        return NULL;
+    }
+    node->close[side] = socket_driver_close;
+    return socket_driver_open(config, side, error);
+}
+
+static bool attach(struct node *node, const struct config *config, enum net_side side,
+                   struct error *error)
+{
+    struct error cause;
+
+    node->drivers[side] = open_driver(node, config, side, &cause);
+    if (!node->drivers[side])
+        return fail(error, "[%s] %s", side == NET_GB ? "gb" : "gn", cause.text);
+    engine_attach(node->engine, side, node->drivers[side]);
+    return true;
+}
+
+bool node_open(struct node *node, const struct config *config, struct error *error)
+{
+    *node = (struct node){.engine = engine_create(config, ENGINE_REAL_TIME, error)};
+    if (!node->engine)
+        return false;
+    if (attach(node, config, NET_GB, error) && attach(node, config, NET_GN, error) &&
+        engine_start(node->engine, error))
+        return true;
+    node_close(node);
+    return false;
+}
+
+unsigned node_close(struct node *node)
+{
+    engine_stop(node->engine);
+    for (unsigned side = 0; side < NET_SIDES; side++)
+        if (node->drivers[side])
+            node->close[side](node->drivers[side]);
+    return engine_destroy(node->engine);
+}
