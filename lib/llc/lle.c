@@ -214,6 +214,11 @@ void lle_retry(const struct at *at, enum llc_cause cause)
         negotiate_failed(at, cause);
 }
 
+struct llme *llme_of_timer(struct timer *timer)
+{
+    return container_of(timer, struct procedure, timer)->llme;
+}
+
 void llme_timer_expired(struct llme_env *env, struct timer *timer)
 {
     struct procedure *p = container_of(timer, struct procedure, timer);

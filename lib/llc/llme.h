@@ -144,6 +144,7 @@ void llme_take_report(struct llme_env *env, struct llme *llme, const struct llc_
 
 /* For each timer that timers_expire() gives. */
 void llme_timer_expired(struct llme_env *env, struct timer *timer);
+struct llme *llme_of_timer(struct timer *timer);
 
 /* SGSN: the response to an XID command on SAPI 1 from an unassigned TLLI (7.2.1.1), or NULL.
  * Nothing is remembered, so it answers with the defaults, which hold after assignment too. */
