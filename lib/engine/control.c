@@ -105,15 +105,32 @@ static void answer_stranger(struct control *control, const struct signal *signal
     put_out(control, answer);
 }
 
+static bool is_current(const struct subscriber *subscriber, const struct signal *signal)
+{
+    return subscriber->assigned && subscriber->born == signal->born;
+}
+
+/* After a move, an earlier report may still be in the old worker's ring. It was put there first,
+ * so two rings cannot wait for each other. */
+static bool is_early(const struct control *control, const struct signal *signal)
+{
+    if (signal->kind != SIGNAL_REPORT)
+        return false;
+
+    const struct subscriber *subscriber = &control->subscribers[signal->slot];
+    return is_current(subscriber, signal) && signal->number != subscriber->next_report;
+}
+
 static void take_report(struct control *control, const struct signal *signal)
 {
     struct subscriber *subscriber = &control->subscribers[signal->slot];
 
-    if (!subscriber->assigned || subscriber->born != signal->born) {
+    if (!is_current(subscriber, signal)) {
         if (signal->report.frame)
             packet_drop(signal->report.frame, &control->core.counters, C_drop_unknown_tlli);
         return;
     }
+    subscriber->next_report++;
     llme_take_report(&control->llme, &subscriber->llme, &signal->report);
     if (signal->report.frame)
         control_command(
@@ -151,14 +168,17 @@ static unsigned run_signals(struct control *control)
     for (unsigned i = 0; i < engine->config.workers; i++) {
         struct rte_ring *ring = engine->rings[i].signals;
         struct signal signals[INPUTS_PER_STEP];
-        unsigned count = rte_ring_empty(ring)
-                             ? 0
-                             : rte_ring_sc_dequeue_burst_elem(ring, signals, sizeof(signals[0]),
-                                                              allowance(control), NULL);
 
-        for (unsigned j = 0; j < count; j++)
-            take_signal(control, &signals[j]);
-        done += count;
+        if (rte_ring_empty(ring))
+            continue;
+
+        unsigned count = rte_ring_dequeue_burst_elem_start(ring, signals, sizeof(signals[0]),
+                                                           allowance(control), NULL);
+        unsigned taken = 0;
+        while (taken < count && !is_early(control, &signals[taken]))
+            take_signal(control, &signals[taken++]);
+        rte_ring_dequeue_elem_finish(ring, taken);
+        done += taken;
     }
     return done;
 }

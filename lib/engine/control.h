@@ -28,6 +28,7 @@ struct subscriber {
     uint32_t next_free;
     uint16_t tenure;
     uint16_t born;
+    uint16_t next_report;
     uint8_t worker;
     bool assigned;
 };

@@ -150,6 +150,7 @@ static bool report(struct llc_env *env, struct llc_data *link, const struct llc_
         .report = *what,
         .slot = (uint32_t)(mobile - worker->core.engine->mobiles),
         .born = mobile->born,
+        .number = mobile->next_report,
         .u_frame = what->frame && steering_of(what->frame)->u_frame,
     };
 
@@ -160,6 +161,7 @@ static bool report(struct llc_env *env, struct llc_data *link, const struct llc_
     }
     if (!worker_signal(worker, signal, SIGNAL_LIMIT_REPORTS))
         return false;
+    mobile->next_report++;
     mobile->reports += what->frame != NULL;
     return true;
 }

@@ -48,7 +48,7 @@ struct command {
 };
 
 enum signal_kind {
-    SIGNAL_REPORT,       /* slot, born, report */
+    SIGNAL_REPORT,       /* slot, born, number, report */
     SIGNAL_GB_PDU,       /* report.frame, with its peer */
     SIGNAL_STRANGER_XID, /* report.frame, tlli, cell */
 };
@@ -62,7 +62,8 @@ struct signal {
         uint32_t tlli;
     };
     struct llcx_cell cell;
-    uint16_t born; /* the mobile's first tenure, which tells it from a later one in its slot */
+    uint16_t born;   /* the mobile's first tenure, which tells it from a later one in its slot */
+    uint16_t number; /* among the mobile's reports */
     uint8_t kind;
     bool u_frame;
 };

@@ -40,6 +40,7 @@ struct mobile {
     uint8_t reports;
     uint16_t born;
     uint16_t held_count;
+    uint16_t next_report;
 
     _Alignas(RTE_CACHE_LINE_SIZE) struct llc_data link;
     struct packet_queue held;

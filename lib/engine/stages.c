@@ -49,17 +49,27 @@ static void hold(struct worker *worker, struct mobile *mobile, struct rte_mbuf *
     count(&worker->core.counters, C_packets_held);
 }
 
-/* Up to the next U frame only, as all after that would be held again. */
+/* Up to the next U frame only, as all after that would be held again. They go to the front, for the
+ * backlog may have later packets of the mobile that were parked. */
 void stages_release_held(struct worker *worker, struct mobile *mobile)
 {
+    struct packet_queue released = {0};
+
     mobile->awaiting = false;
     while (mobile->held.head && !mobile->awaiting) {
         struct rte_mbuf *m = packet_dequeue(&mobile->held);
 
         mobile->held_count--;
         mobile->awaiting = steering_of(m)->u_frame;
-        packet_enqueue(&worker->backlog, m);
+        packet_enqueue(&released, m);
     }
+    if (!released.head)
+        return;
+    if (worker->backlog.head) {
+        packet_of(released.tail)->next = worker->backlog.head;
+        released.tail = worker->backlog.tail;
+    }
+    worker->backlog = released;
 }
 
 /* U frames are never ciphered, so their FCS can be asked this early. */

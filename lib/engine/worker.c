@@ -132,6 +132,8 @@ static enum progress step(struct core *core)
     worker->llc.now = core->io.now;
     /* Whatever we looked up in the last step is in its owner's inbox by now. */
     rte_rcu_qsbr_quiescent(core->engine->rcu, core->io.core);
+    if (worker->llc.scarce) /* others may have freed buffers while we slept */
+        check_pool(worker, 0);
 
     enum progress progress = commands_run(worker);
     if (progress == PROGRESS_WORKED)

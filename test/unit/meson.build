@@ -22,3 +22,4 @@ test(
 )
 
 subdir('api')
+subdir('engine')

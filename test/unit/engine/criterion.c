@@ -1,0 +1,10 @@
+#include "cases.h"
+
+#include <criterion/criterion.h>
+
+#define CASE(name)       \
+    Test(threaded, name) \
+    {                    \
+        name();          \
+    }
+#include "cases.def"

@@ -1,0 +1,112 @@
+/* A worker or a host that falls behind. */
+#include "base/bytes.h"
+#include "cases.h"
+#include "engine/events.h"
+#include "phone.h"
+
+void back_pressure_loses_no_command_and_replies_keep_their_order(void)
+{
+    struct llcx_event event;
+    unsigned resets = 0;
+    uint64_t replies = 0;
+
+    rig_start();
+
+    /* Each Reset is several commands, so these are more than the stalled worker's ring holds. */
+    struct phone slow = phone_attach(2);
+    struct phone quick = phone_attach(3);
+    uint64_t before = rig_count(C_requests);
+    struct llcx_request request = {.type = LLCX_LLGMM_RESET};
+    rig_stall(2);
+    for (; request.id < ENGINE_MAX_REQUESTS; request.id++) {
+        request.tlli = request.id % 8 == 7 ? 1 : request.id % 8 == 3 ? quick.tlli : slow.tlli;
+        rig_submit(request);
+    }
+    CHECK(!engine_submit(rig_engine(), &request));
+    while (rte_ring_free_count(rig_engine()->rings[2].commands) > 64)
+        rig_pause();
+    CHECK(rig_count(C_requests) - before < ENGINE_MAX_REQUESTS);
+    rig_release(2);
+    rig_settle();
+    while (engine_poll(rig_engine(), &event)) {
+        resets += event.type == LLCX_LL_RESET_IND;
+        if (event.type == LLCX_REPLY) {
+            CHECK_EQUAL(event.id, replies++);
+            CHECK_EQUAL(event.error[0] != 0, event.id % 8 == 7);
+        }
+    }
+    CHECK_EQUAL(replies, ENGINE_MAX_REQUESTS);
+    CHECK_EQUAL(resets, ENGINE_MAX_REQUESTS / 8UL * 7);
+    rig_finish();
+}
+
+/* The last S frame that was sent, if any. */
+static bool take_supervisory(struct llc_header *header)
+{
+    bool any = false;
+
+    rig_settle();
+    for (struct output output; rig_take(&output); any = true)
+        CHECK(llc_decode(header, output.data, output.length) == LLC_VALID &&
+              header->format == LLC_S);
+    return any;
+}
+
+void a_host_that_does_not_poll_makes_the_link_busy_and_loses_nothing(void)
+{
+    struct llc_header header;
+    uint32_t sent = 0;
+
+    rig_start();
+
+    struct phone phone = phone_attach(2);
+    phone_establish(&phone);
+    do {
+        CHECK(sent < EVENT_POOL_SIZE);
+        for (unsigned i = 0; i < 200; i++)
+            phone_send_i(&phone, sent++);
+    } while (!take_supervisory(&header));
+    CHECK_EQUAL(header.function, LLC_RNR);
+
+    uint32_t acknowledged = sent - (sent - header.n_r) % LLC_MODULUS;
+    CHECK(acknowledged < sent);
+    CHECK_EQUAL(phone_take_data(0), acknowledged);
+
+    rig_set_time(rig_now() + TIME_S);
+    CHECK(take_supervisory(&header) && header.function == LLC_RR);
+    for (uint32_t i = acknowledged; i < sent; i++)
+        phone_send_i(&phone, i);
+    rig_settle();
+    CHECK_EQUAL(phone_take_data(acknowledged), sent);
+    CHECK_EQUAL(rig_count(C_events_lost), 0);
+    rig_finish();
+}
+
+void a_host_is_told_how_many_events_it_lost(void)
+{
+    const unsigned total = 6000;
+    uint64_t delivered = 0;
+    uint64_t lost = 0;
+
+    rig_start();
+
+    /* Without their contexts, the phones' UI frames are for the host. */
+    struct phone phones[RIG_WORKERS];
+    for (unsigned i = 0; i < RIG_WORKERS; i++)
+        phones[i] = phone_attach(i);
+    for (unsigned i = 0; i < RIG_WORKERS; i++)
+        rig_submit(
+            (struct llcx_request){.type = LLCX_PDP_DEACTIVATE, .tlli = phones[i].tlli, .nsapi = 5});
+    rig_settle();
+    for (unsigned i = 0; i < total; i++)
+        phone_send_ui(&phones[i % RIG_WORKERS], i / RIG_WORKERS);
+    rig_settle();
+    for (struct llcx_event event; engine_poll(rig_engine(), &event);) {
+        delivered += event.type == LLCX_LL_UNITDATA_IND;
+        lost += event.type == LLCX_EVENTS_LOST ? event.lost : 0;
+    }
+    CHECK(lost > 0);
+    CHECK_EQUAL(delivered + lost, total);
+    CHECK_EQUAL(rig_count(C_drop_events_full), lost);
+    rig_finish();
+}

@@ -1,0 +1,60 @@
+/* The engine on its threads, in virtual time, behind a driver made of queues in memory. */
+#pragma once
+
+#include "engine/engine.h"
+
+#define RIG_WORKERS 4
+#define RIG_CONTROL RIG_WORKERS
+/* The workers whose queues the two sides arrive on. */
+#define RIG_GB_WORKER 0
+#define RIG_GN_WORKER 1
+
+#define CHECK(condition) ((condition) ? (void)0 : rig_fail(__FILE__, __LINE__, #condition))
+#define CHECK_EQUAL(a, b) rig_check_equal(a, b, __FILE__, __LINE__, #a " == " #b)
+
+/* An LLC frame for a TLLI, or a user packet for a TEID. */
+struct output {
+    enum net_side side;
+    unsigned core; /* that sent it */
+    uint32_t key;
+    size_t length;
+    uint8_t data[PACKET_MAX_LENGTH];
+};
+
+_Noreturn void rig_fail(const char *file, int line, const char *what);
+void rig_check_equal(uint64_t a, uint64_t b, const char *file, int line, const char *what);
+
+/* With one cell up. Finishing checks that no buffer has leaked. */
+void rig_start(void);
+void rig_finish(void);
+struct engine *rig_engine(void);
+uint64_t rig_count(enum counter counter);
+
+/* Input is kept back until rig_flush(), so that it arrives as one burst. */
+void rig_uplink(uint32_t tlli, const uint8_t *frame, size_t length);
+void rig_downlink(uint32_t teid, const uint8_t *packet, size_t length);
+void rig_flush(void);
+void rig_settle(void);
+bool rig_take(struct output *output);
+
+uint64_t rig_now(void);
+/* Like rig_flush(), it does not wait for the cores. */
+void rig_set_time(uint64_t now);
+
+/* Stops a core between two of its steps, as a scheduler might. */
+void rig_stall(unsigned core);
+void rig_release(unsigned core);
+void rig_await(enum counter counter, uint64_t least);
+/* Flushes, and waits until all input is in its owners' rings. */
+void rig_await_steering(void);
+void rig_pause(void);
+
+void rig_submit(struct llcx_request request);
+/* Polls up to the next event of that type. Any reply on the way must be a success. */
+bool rig_event(enum llcx_event_type type, struct llcx_event *event);
+unsigned rig_count_events(enum llcx_event_type type);
+
+/* A TLLI that was not given out before, and that hashes to the worker. */
+uint32_t rig_tlli_on(unsigned worker);
+struct llcx_request rig_assignment(uint32_t tlli_old, uint32_t tlli_new, const uint8_t *kc128);
+struct llcx_request rig_activation(uint32_t tlli, unsigned sapi, unsigned nsapi, uint32_t teid);
