@@ -40,7 +40,9 @@ static bool run_commands(struct daemon *daemon, struct api *api)
                              {engine_descriptor(daemon->node.engine), POLLIN, 0}};
 
     while (script_is_due(script, UINT64_MAX) || api_session_pending(script->session)) {
+        engine_begin_batch(daemon->node.engine);
         script_submit(script, UINT64_MAX);
+        engine_end_batch(daemon->node.engine);
         poll(waits, RTE_DIM(waits), api_poll(api) ? 0 : -1);
         if (waits[0].revents)
             return false;

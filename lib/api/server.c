@@ -13,7 +13,7 @@
 /* An epoll notice names a connection, one of the flags, or nothing for the engine. */
 struct server {
     struct api *api;
-    struct counters *counters;
+    struct engine *engine;
     int epoll;
     int listening;
     bool has_callers;
@@ -39,10 +39,10 @@ static void admit(struct server *server, int descriptor)
 
     if (connection && watch(server, descriptor, EPOLLIN | EPOLLOUT | EPOLLET, connection)) {
         server->connections[server->count++] = connection;
-        count(server->counters, C_clients_accepted);
+        count(engine_host_counters(server->engine), C_clients_accepted);
         return;
     }
-    count(server->counters, C_clients_refused);
+    count(engine_host_counters(server->engine), C_clients_refused);
     send(descriptor, refusal, sizeof(refusal) - 1, MSG_NOSIGNAL);
     if (connection)
         connection_close(connection);
@@ -74,9 +74,11 @@ static bool take_turn(struct server *server)
 
     /* Each is first in its turn, for when the engine's queue is short of room. */
     server->turns++;
+    engine_begin_batch(server->engine);
     for (unsigned i = 0; i < server->count; i++)
         worked |= connection_take_requests(
             server->connections[(server->turns % server->count + i) % server->count]);
+    engine_end_batch(server->engine);
     worked |= api_poll(server->api) > 0;
     for (unsigned i = server->count; i-- > 0;) {
         worked |= connection_flush(server->connections[i]);
@@ -109,7 +111,7 @@ bool server_run(struct api *api, struct engine *engine, int listening, int stop,
 {
     struct server server = {
         .api = api,
-        .counters = engine_host_counters(engine),
+        .engine = engine,
         .epoll = epoll_create1(EPOLL_CLOEXEC),
         .listening = listening,
     };

@@ -53,6 +53,11 @@ bool engine_is_plain_data(struct rte_mbuf *packet);
  * replies: poll, and try again. Each request gets one LLCX_REPLY, in the order of submission. */
 bool engine_submit(struct engine *engine, const struct llcx_request *request);
 
+/* Between these two, requests do not wake the control core, which then takes them all at once.
+ * Waking the cores for each one costs as much as all the rest of it. */
+void engine_begin_batch(struct engine *engine);
+void engine_end_batch(struct engine *engine);
+
 /* Copies out the next reply or event, if there is one. */
 bool engine_poll(struct engine *engine, struct llcx_event *event);
 

@@ -17,8 +17,21 @@ bool engine_submit(struct engine *engine, const struct llcx_request *body)
     memcpy(&request->body, body,
            offsetof(struct llcx_request, pdu) + RTE_MIN(body->pdu_length, LLCX_MAX_PDU));
     rte_ring_enqueue(engine->requests, request);
-    doorbell_ring(&control_core(engine)->bell);
+    if (!host->batching)
+        doorbell_ring(&control_core(engine)->bell);
     return true;
+}
+
+void engine_begin_batch(struct engine *engine)
+{
+    engine->host->batching = true;
+}
+
+void engine_end_batch(struct engine *engine)
+{
+    engine->host->batching = false;
+    if (!rte_ring_empty(engine->requests))
+        doorbell_ring(&control_core(engine)->bell);
 }
 
 static void start_event(struct llcx_event *event, enum llcx_event_type type)
