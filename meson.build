@@ -20,7 +20,7 @@ add_project_arguments(
 dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
 bsd = dependency('libbsd')
 isal = dependency('libisal')
-jansson = dependency('jansson')
+jansson = dependency('jansson', version: '>= 2.14')
 inih = dependency('inih')
 pcap = dependency('libpcap')
 threads = dependency('threads')

@@ -5,6 +5,7 @@ api_library = static_library(
         'config_file.c',
         'config_keys.c',
         'connection.c',
+        'flat.c',
         'help.c',
         'listener.c',
         'names.c',

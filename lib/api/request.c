@@ -1,5 +1,6 @@
 #include "api/request.h"
 
+#include "api/flat.h"
 #include "api/names.h"
 #include "api/session.h"
 #include "api/value.h"
@@ -75,10 +76,14 @@ static bool load(json_t **object, const char *line, size_t length, struct error 
     *object = NULL;
     if (length > API_MAX_LINE)
         return fail(error, "request: longer than %d octets", API_MAX_LINE);
+
+    json_set_alloc_funcs(malloc, free_wiped);
+    *object = flat_object_read(line, length);
+    if (*object)
+        return true;
     if (is_too_deep(line, length))
         return fail(error, "request: nested more than %d deep", API_MAX_DEPTH);
 
-    json_set_alloc_funcs(malloc, free_wiped);
     *object = json_loadb(line, length, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &problem);
     if (*object) {
         good = json_is_object(*object) || fail(error, "request: must be a JSON object");

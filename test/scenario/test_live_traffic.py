@@ -1,6 +1,9 @@
 """The socket driver, and what needs an answer to the node's own random values."""
 
+import os
 import signal
+import subprocess
+import sys
 from collections import defaultdict
 from contextlib import contextmanager
 from functools import partial
@@ -70,8 +73,18 @@ def test_runs_of_datagrams_keep_their_boundaries(node, gso):
         for data in sent:
             context.uplink(data)
     assert [live.to_ggsn().body for _ in sent] == sent
-    assert live.control.counters()["socket_gso_refused"] == 0
+    assert bool(live.control.counters()["socket_gso_refused"]) == ("SMALL_MTU" in os.environ)
     node.stop()
+
+
+def test_a_run_that_its_route_refuses_goes_one_by_one():
+    """The test above, in a network namespace whose loopback is too narrow for some runs."""
+    inside = ["unshare", "-rn", "sh", "-c", 'ip link set lo up mtu 1280 && exec "$@"', "sh"]
+    if subprocess.run([*inside, "true"], capture_output=True, check=False).returncode:
+        pytest.skip("cannot set up a network namespace")
+    subprocess.run([*inside, sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider",
+                    f"{__file__}::test_runs_of_datagrams_keep_their_boundaries[yes]"],
+                   env={**os.environ, "SMALL_MTU": "1"}, check=True)
 
 
 def test_a_destination_that_the_kernel_refuses_does_not_stop_the_batch(live):
