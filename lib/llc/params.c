@@ -115,6 +115,23 @@ static unsigned within_limit(const struct llc_terms *terms, unsigned type, unsig
     return value > limit ? limit : value;
 }
 
+/* 8.5.3.2: where m is 0 no octets are counted, so N201-I times k has to keep our limit on m. */
+static void bound_uncounted(const struct llc_terms *terms, const struct llc_params *limits,
+                            struct llc_params *result)
+{
+    uint16_t *value = result->value;
+
+    for (unsigned m = LLC_MD, k = LLC_KD; m <= LLC_MU; m++, k++) {
+        unsigned octets = limits->value[m] * LLC_M_UNIT;
+
+        if (value[m] || !octets)
+            continue;
+        value[LLC_N201_I] = (uint16_t)within_limit(terms, LLC_N201_I, value[LLC_N201_I], octets);
+        value[k] = (uint16_t)within_limit(
+            terms, k, value[k], octets < value[LLC_N201_I] ? 1 : octets / value[LLC_N201_I]);
+    }
+}
+
 void llc_answer_offer(const struct llc_terms *terms, const struct llc_params *limits,
                       const struct llc_xid *command, uint16_t added, struct llc_xid *answer)
 {
@@ -137,6 +154,7 @@ void llc_answer_offer(const struct llc_terms *terms, const struct llc_params *li
         if (result.value[m])
             result.value[LLC_N201_I] = (uint16_t)within_limit(
                 terms, LLC_N201_I, result.value[LLC_N201_I], result.value[m] * LLC_M_UNIT);
+    bound_uncounted(terms, limits, &result);
 
     *answer = (struct llc_xid){0};
     for (unsigned type = 0; type < LLC_PARAMS; type++)
