@@ -5,6 +5,7 @@ foreach name : [
     'bad_input',
     'capture_faults',
     'capture_formats',
+    'charts',
     'embedding',
     'live_clients',
     'live_daemon',
