@@ -1,6 +1,7 @@
 threaded_cases = static_library(
     'threaded_cases',
-    files('holds.c', 'keystream.c', 'moves.c', 'phone.c', 'pressure.c', 'rig.c'),
+    files('air.c', 'crowd.c', 'phone.c', 'rig.c'),
+    files('holds.c', 'keystream.c', 'moves.c', 'pressure.c', 'simulation.c'),
     dependencies: engine,
 )
 test(
