@@ -114,7 +114,9 @@ struct context *pdp_activate(struct control *control, struct subscriber *subscri
 
 static bool is_active(struct request *request, const struct pdp *pdp)
 {
-    return pdp || refuse(request, "nsapi: %u is not active", request->body.nsapi);
+    if (!pdp)
+        refuse(request, "nsapi: %u is not active", request->body.nsapi);
+    return pdp;
 }
 
 bool pdp_modify(struct control *control, struct subscriber *subscriber, struct request *request)

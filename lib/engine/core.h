@@ -84,4 +84,5 @@ static inline void core_follow(struct core *core, uint64_t time)
 /* Hands packets that have their `peer` to that side's driver. */
 void core_send(struct core *core, enum net_side side, struct rte_mbuf **packets, unsigned count);
 
-void *core_thread(void *core);
+/* The argument is the core. */
+void *core_thread(void *argument);

@@ -1,6 +1,8 @@
 /* TLLI assignment, change and unassignment (7.2.1.1, 8.3), and with them the choice of worker. */
 #include "engine/control.h"
 
+#include <assert.h>
+
 static struct directory *directory_of(const struct control *control)
 {
     return &control->core.engine->directory;
@@ -10,6 +12,7 @@ struct subscriber *subscriber_find(struct control *control, uint32_t tlli)
 {
     struct route route = directory_find(directory_of(control), DIRECTORY_TLLI, tlli);
 
+    assert(control->subscribers);
     return route.tenure ? &control->subscribers[route.slot] : NULL;
 }
 
@@ -45,16 +48,13 @@ static void free_slot(struct control *control, struct subscriber *subscriber)
 static struct subscriber *create(struct control *control, uint32_t tlli)
 {
     const struct config *config = &control->core.engine->config;
-    struct subscriber *subscriber;
 
-    if (control->first_free) {
-        subscriber = &control->subscribers[control->first_free - 1];
-        control->first_free = subscriber->next_free;
-    } else if (control->slots_touched < config->max_subscribers) {
-        subscriber = &control->subscribers[control->slots_touched++];
-    } else {
+    if (!control->first_free && control->slots_touched == config->max_subscribers)
         return NULL;
-    }
+
+    uint32_t slot = control->first_free ? control->first_free - 1 : control->slots_touched++;
+    struct subscriber *subscriber = &control->subscribers[slot];
+    control->first_free = subscriber->next_free; /* 0 in a slot that was never used */
 
     uint16_t tenure = subscriber->tenure ? (uint16_t)(subscriber->tenure + 2) : 1;
     *subscriber = (struct subscriber){

@@ -148,4 +148,4 @@ struct llme *llme_of_timer(struct timer *timer);
 
 /* SGSN: the response to an XID command on SAPI 1 from an unassigned TLLI (7.2.1.1), or NULL.
  * Nothing is remembered, so it answers with the defaults, which hold after assignment too. */
-struct rte_mbuf *llme_answer_stranger(struct llme_env *env, const struct rte_mbuf *frame);
+struct rte_mbuf *llme_answer_stranger(struct llme_env *env, const struct rte_mbuf *m);
