@@ -106,9 +106,8 @@ def act(chart: Chart, number: int, uplink: End, action: Line) -> None:
         uplink.key = KEYS[words[0]]
         chart.command("llgmm-assign", tlli_new=tlli, **key_fields(uplink.key))
     elif verb == "pdp":
-        chart.command("pdp-activate", **{
-            "tlli": tlli, "nsapi": 5, "sapi": 3, "teid_local": number, "teid_remote": number,
-            "ggsn": GGSN[0], **fields_of(words, number)})
+        chart.command("pdp-activate", tlli=tlli, nsapi=5, sapi=3, teid_local=number,
+                      teid_remote=number, ggsn=GGSN[0], **fields_of(words, number))
     elif verb == "@":
         implied: Json = {} if words[0] == "llgmm-assign" else {"tlli": tlli}
         implied |= {"sapi": 3} if words[0].startswith("ll-") else {}

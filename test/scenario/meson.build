@@ -6,6 +6,7 @@ foreach name : [
     'capture_faults',
     'capture_formats',
     'charts',
+    'conformance',
     'embedding',
     'live_clients',
     'live_daemon',

@@ -29,5 +29,6 @@ def test_chart(perform, name, title):
 def test_a_wrong_chart_fails(tmp_path, line, wrong):
     text = ("== it\n> 03 f7\n< 03 f6\n! ll-establish-ind n201_u=500\ncount llc_u_rx\n"
             "@ ll-release\n< DISC\nwait 5\n< DISC\n")
+    Performance(text, tmp_path).check("it")
     with pytest.raises(WireError):
         Performance(text.replace(line, wrong), tmp_path).check("it")

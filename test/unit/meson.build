@@ -22,4 +22,5 @@ test(
 )
 
 subdir('api')
+subdir('conformance')
 subdir('engine')

@@ -1,0 +1,10 @@
+frame_vectors = meson.project_source_root() / '..' / 'shared' / 'vectors' / 'frames.txt'
+test(
+    'conformance',
+    executable(
+        'test-conformance',
+        files('codecs.c', 'links.c', '../../../lib/engine/eal.c'),
+        c_args: '-DFRAME_VECTORS="@0@"'.format(frame_vectors),
+        dependencies: [llc, criterion, osmogsm, dependency('libosmocore')],
+    ),
+)
