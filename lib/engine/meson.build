@@ -3,6 +3,8 @@ engine = declare_dependency(
     link_with: static_library(
         'engine',
         files(
+            'cell_signalling.c',
+            'cells.c',
             'commands.c',
             'contexts.c',
             'control.c',

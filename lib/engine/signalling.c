@@ -1,7 +1,7 @@
 #include "engine/signalling.h"
 
+#include "engine/cell_signalling.h"
 #include "engine/topology_writer.h"
-#include "gb/bssgp.h"
 #include "gb/ns.h"
 
 #include <stdlib.h>
@@ -10,7 +10,7 @@ struct signalling {
     struct signalling_host host;
     struct topology *topology;
     struct ns *ns;
-    struct bssgp *bssgp;
+    struct cell_signalling *cells;
 };
 
 static struct topology *topology_of(void *context)
@@ -27,7 +27,7 @@ static void send_pdu(void *context, const struct net_peer *peer, const uint8_t *
 
 static enum counter deliver(void *context, const struct ns_sdu *sdu, uint64_t now)
 {
-    return bssgp_receive(((struct signalling *)context)->bssgp, sdu, now);
+    return cell_signalling_receive(((struct signalling *)context)->cells, sdu, now);
 }
 
 static void *path_add(void *context, uint16_t nsei, const struct net_peer *peer)
@@ -52,27 +52,7 @@ static bool path_heard(void *context __rte_unused, void *path)
 
 static void nse_forgotten(void *context, uint16_t nsei)
 {
-    bssgp_forget_nse(((struct signalling *)context)->bssgp, nsei);
-}
-
-static void send_sdu(void *context, const struct ns_sdu *sdu)
-{
-    ns_send_sdu(((struct signalling *)context)->ns, sdu);
-}
-
-static void *cell_add(void *context, uint16_t nsei, uint16_t bvci)
-{
-    return topology_add_cell(topology_of(context), (struct llcx_cell){nsei, bvci});
-}
-
-static void cell_remove(void *context, void *cell)
-{
-    topology_remove_cell(topology_of(context), cell);
-}
-
-static void cell_update(void *context __rte_unused, void *cell, bool blocked)
-{
-    topology_update_cell(cell, blocked);
+    cell_signalling_forget_nse(((struct signalling *)context)->cells, nsei);
 }
 
 struct signalling *signalling_create(const struct config *config, struct topology *topology,
@@ -90,14 +70,6 @@ struct signalling *signalling_create(const struct config *config, struct topolog
         .path_heard = path_heard,
         .nse_forgotten = nse_forgotten,
     };
-    const struct bssgp_host bssgp_host = {
-        .context = signalling,
-        .counters = host->counters,
-        .send = send_sdu,
-        .cell_add = cell_add,
-        .cell_remove = cell_remove,
-        .cell_update = cell_update,
-    };
 
     if (!signalling)
         return NULL;
@@ -105,9 +77,9 @@ struct signalling *signalling_create(const struct config *config, struct topolog
         .host = *host,
         .topology = topology,
         .ns = ns_create(config->max_nses, &ns_host),
-        .bssgp = bssgp_create(config->max_cells, &bssgp_host),
     };
-    if (!signalling->ns || !signalling->bssgp) {
+    signalling->cells = cell_signalling_create(config, topology, signalling->ns, host);
+    if (!signalling->ns || !signalling->cells) {
         signalling_destroy(signalling);
         return NULL;
     }
@@ -119,7 +91,7 @@ void signalling_destroy(struct signalling *signalling)
     if (!signalling)
         return;
     ns_destroy(signalling->ns);
-    bssgp_destroy(signalling->bssgp);
+    cell_signalling_destroy(signalling->cells);
     free(signalling);
 }
 
@@ -131,5 +103,12 @@ void signalling_receive(struct signalling *signalling, const struct net_peer *pe
 
 uint64_t signalling_run_timers(struct signalling *signalling, uint64_t now)
 {
-    return ns_run_timers(signalling->ns, now);
+    uint64_t due = ns_run_timers(signalling->ns, now);
+
+    return time_min(due, cell_signalling_run_timers(signalling->cells, now));
+}
+
+struct cell_signalling *signalling_cells(struct signalling *signalling)
+{
+    return signalling->cells;
 }

@@ -22,3 +22,5 @@ void signalling_receive(struct signalling *signalling, const struct net_peer *pe
 
 /* Runs the timers that are due, and returns when the next one is. Cheap when none is. */
 uint64_t signalling_run_timers(struct signalling *signalling, uint64_t now);
+
+struct cell_signalling *signalling_cells(struct signalling *signalling);

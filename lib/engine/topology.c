@@ -1,6 +1,4 @@
-/* An entry lives in an array, at the position that rte_hash gave its key. rte_hash hands a position
- * out again only after a grace period, so it protects the entry too. ThreadSanitizer cannot see
- * that ordering inside DPDK, which is why even the fields that never change are atomics. */
+#include "engine/topology_table.h"
 #include "engine/topology_writer.h"
 #include "gb/ns.h"
 
@@ -9,13 +7,7 @@
 #include <rte_hash_crc.h>
 #include <rte_malloc.h>
 #include <stdatomic.h>
-#include <stdio.h>
 
-#define LOAD(field) atomic_load_explicit(&(field), memory_order_acquire)
-#define STORE(field, value) atomic_store_explicit(&(field), value, memory_order_release)
-
-/* Set in an entry's `state`, above its identifiers, while it is not blocked. */
-#define UNBLOCKED (UINT64_C(1) << 32)
 #define SHORTCUTS 4096
 #define PEER_WORDS 3
 
@@ -30,10 +22,6 @@ struct peer_key {
     uint64_t words[4];
 };
 
-struct cell_key {
-    uint32_t words[4];
-};
-
 struct topology_nsvc {
     _Alignas(RTE_CACHE_LINE_SIZE) _Atomic uint64_t state; /* the NSEI */
     _Atomic uint64_t peer[PEER_WORDS];
@@ -42,16 +30,10 @@ struct topology_nsvc {
     _Atomic enum life life;
 };
 
-struct topology_cell {
-    _Atomic uint64_t state; /* the NSEI and the BVCI */
-};
-
 struct topology {
+    struct cells cells; /* first, for topology_cells() */
     struct rte_hash *peer_index;
-    struct rte_hash *cell_index;
     struct topology_nsvc *nsvcs;
-    struct topology_cell *cells;
-    uint32_t cell_capacity;
     /* By the peer's hash. Only a peer that lost its place here needs `peer_index`. */
     struct topology_nsvc *_Atomic shortcuts[SHORTCUTS];
     struct topology_nsvc *_Atomic first_of_nse[UINT16_MAX + 1];
@@ -85,36 +67,9 @@ static struct peer_key key_of(const struct topology_nsvc *nsvc)
     return (struct peer_key){{LOAD(nsvc->peer[0]), LOAD(nsvc->peer[1]), LOAD(nsvc->peer[2])}};
 }
 
-static struct cell_key cell_key(struct llcx_cell id)
-{
-    return (struct cell_key){{(uint32_t)id.bvci << 16 | id.nsei}};
-}
-
-static uint32_t cell_hash(const struct cell_key *key)
-{
-    return rte_hash_crc_4byte(key->words[0], 0);
-}
-
-/* With room for the entries that await their grace period, and for cuckoo hashing to succeed. */
-static uint32_t capacity_for(uint32_t most)
-{
-    return most + most / 2 + 64;
-}
-
 static uint32_t nsvc_capacity(const struct config *config)
 {
     return capacity_for(config->max_nses * NS_MAX_NSVCS_PER_NSE);
-}
-
-static size_t table_size(uint32_t capacity, size_t key_size, size_t entry_size)
-{
-    /* A bucket's share, and a place in the ring of free keys and in that of deferred ones. */
-    const size_t in_powers_of_two = 8 + 4 + 16;
-    const size_t beside_key = 16;
-    const size_t headers = 65536;
-
-    return rte_align32pow2(capacity + 2) * in_powers_of_two +
-           capacity * (key_size + beside_key + entry_size) + headers;
 }
 
 size_t topology_heap_size(const struct config *config)
@@ -122,29 +77,7 @@ size_t topology_heap_size(const struct config *config)
     return sizeof(struct topology) +
            table_size(nsvc_capacity(config), sizeof(struct peer_key),
                       sizeof(struct topology_nsvc)) +
-           table_size(capacity_for(config->max_cells), sizeof(struct cell_key),
-                      sizeof(struct topology_cell));
-}
-
-static struct rte_hash *create_index(const char *kind, unsigned id, uint32_t capacity,
-                                     uint32_t key_size, struct rte_rcu_qsbr *rcu, int socket_id)
-{
-    char name[RTE_HASH_NAMESIZE];
-    struct rte_hash_rcu_config deferral = {.v = rcu, .mode = RTE_HASH_QSBR_MODE_DQ};
-
-    (void)snprintf(name, sizeof(name), "%s%u", kind, id);
-    struct rte_hash *index = rte_hash_create(&(struct rte_hash_parameters){
-        .name = name,
-        .entries = capacity,
-        .key_len = key_size,
-        .socket_id = socket_id,
-        .extra_flag = RTE_HASH_EXTRA_FLAGS_RW_CONCURRENCY_LF,
-    });
-    if (index && rte_hash_rcu_qsbr_add(index, &deferral) != 0) {
-        rte_hash_free(index);
-        return NULL;
-    }
-    return index;
+           cells_heap_size(config);
 }
 
 struct topology *topology_create(const struct config *config, struct rte_rcu_qsbr *rcu,
@@ -152,15 +85,11 @@ struct topology *topology_create(const struct config *config, struct rte_rcu_qsb
 {
     struct topology *t = rte_zmalloc_socket("topology", sizeof(*t), 0, socket_id);
     uint32_t nsvcs = nsvc_capacity(config);
-    uint32_t cells = capacity_for(config->max_cells);
 
     if (t) {
-        t->cell_capacity = cells;
         t->nsvcs = rte_calloc_socket("nsvcs", nsvcs, sizeof(*t->nsvcs), 0, socket_id);
-        t->cells = rte_calloc_socket("cells", cells, sizeof(*t->cells), 0, socket_id);
         t->peer_index = create_index("nsvcs", id, nsvcs, sizeof(struct peer_key), rcu, socket_id);
-        t->cell_index = create_index("cells", id, cells, sizeof(struct cell_key), rcu, socket_id);
-        if (t->nsvcs && t->cells && t->peer_index && t->cell_index)
+        if (t->nsvcs && t->peer_index && cells_init(&t->cells, config, rcu, socket_id, id))
             return t;
     }
     fail(error, "cannot make the tables for max_nses = %u and max_cells = %u: %s", config->max_nses,
@@ -174,9 +103,8 @@ void topology_destroy(struct topology *topology)
     if (!topology)
         return;
     rte_hash_free(topology->peer_index);
-    rte_hash_free(topology->cell_index);
+    cells_free(&topology->cells);
     rte_free(topology->nsvcs);
-    rte_free(topology->cells);
     rte_free(topology);
 }
 
@@ -210,22 +138,6 @@ int topology_nsei_of(const struct topology *topology, const struct net_peer *pee
     return (uint16_t)state;
 }
 
-struct topology_cell *topology_cell(const struct topology *topology, struct llcx_cell id,
-                                    uint32_t *hint)
-{
-    struct cell_key key = cell_key(id);
-    uint64_t usable = UNBLOCKED | key.words[0];
-
-    if (likely(*hint < topology->cell_capacity && LOAD(topology->cells[*hint].state) == usable))
-        return &topology->cells[*hint];
-
-    int32_t position = rte_hash_lookup_with_hash(topology->cell_index, &key, cell_hash(&key));
-    if (position < 0 || LOAD(topology->cells[position].state) != usable)
-        return NULL;
-    *hint = (uint32_t)position;
-    return &topology->cells[position];
-}
-
 /* Rendezvous hashing: a selector takes the NS-VC that it ranks highest, so the loss of one moves
  * no selector of another. Two rounds, as a CRC or one product would rank them in step. */
 static uint64_t rank(const struct topology_nsvc *nsvc, uint32_t selector)
@@ -239,7 +151,7 @@ static uint64_t rank(const struct topology_nsvc *nsvc, uint32_t selector)
 bool topology_path(const struct topology *topology, const struct topology_cell *cell,
                    uint32_t selector, struct net_peer *peer)
 {
-    const struct topology_nsvc *nsvc = LOAD(topology->first_of_nse[(uint16_t)LOAD(cell->state)]);
+    const struct topology_nsvc *nsvc = LOAD(topology->first_of_nse[cell_nsei(cell)]);
     const struct topology_nsvc *best = NULL;
 
     for (; nsvc; nsvc = LOAD(nsvc->next)) {
@@ -257,11 +169,6 @@ bool topology_path(const struct topology *topology, const struct topology_cell *
     peer->port = (uint16_t)key.words[2];
     peer->bearer = (uint16_t)(key.words[2] >> 16);
     return true;
-}
-
-static void set_blocked(_Atomic uint64_t *state, bool blocked)
-{
-    STORE(*state, (uint32_t)LOAD(*state) | (blocked ? 0 : UNBLOCKED));
 }
 
 struct topology_nsvc *topology_add_nsvc(struct topology *topology, uint16_t nsei,
@@ -317,28 +224,4 @@ bool topology_take_heard(struct topology_nsvc *nsvc)
     enum life from = HEARD;
 
     return atomic_compare_exchange_strong(&nsvc->life, &from, QUIET);
-}
-
-struct topology_cell *topology_add_cell(struct topology *topology, struct llcx_cell id)
-{
-    struct cell_key key = cell_key(id);
-    int32_t position = rte_hash_add_key_with_hash(topology->cell_index, &key, cell_hash(&key));
-
-    if (position < 0)
-        return NULL;
-    STORE(topology->cells[position].state, key.words[0]);
-    return &topology->cells[position];
-}
-
-void topology_remove_cell(struct topology *topology, struct topology_cell *cell)
-{
-    struct cell_key key = {{(uint32_t)LOAD(cell->state)}};
-
-    set_blocked(&cell->state, true);
-    rte_hash_del_key_with_hash(topology->cell_index, &key, cell_hash(&key));
-}
-
-void topology_update_cell(struct topology_cell *cell, bool blocked)
-{
-    set_blocked(&cell->state, blocked);
 }

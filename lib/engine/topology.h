@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "engine/cells.h"
 #include "engine/config.h"
 #include "engine/llcx_primitives.h"
 
@@ -21,11 +22,6 @@ size_t topology_heap_size(const struct config *config);
 /* The NSEI whose unblocked NS-VC this peer is, or -1. Call it for received datagrams only: it
  * counts as a sign of life, and revives an NS-VC that failed the alive test. */
 int topology_nsei_of(const struct topology *topology, const struct net_peer *peer);
-
-/* The cell, if its BVC has been reset and is not blocked; else NULL. `hint` is the caller's to
- * keep, with any initial value: while it is right, the look-up needs no hashing. */
-struct topology_cell *topology_cell(const struct topology *topology, struct llcx_cell id,
-                                    uint32_t *hint);
 
 /* Where data for that cell goes. One link selector keeps one NS-VC until that fails or a new one
  * takes over its share. False if the NSE has no NS-VC for data. */

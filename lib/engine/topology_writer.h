@@ -14,8 +14,3 @@ void topology_update_nsvc(struct topology_nsvc *nsvc, bool blocked, bool dead);
 
 /* Whether topology_nsei_of() has found the NS-VC since this was last asked. */
 bool topology_take_heard(struct topology_nsvc *nsvc);
-
-/* It starts blocked, and must not exist yet. NULL if there is no room. */
-struct topology_cell *topology_add_cell(struct topology *topology, struct llcx_cell id);
-void topology_remove_cell(struct topology *topology, struct topology_cell *cell);
-void topology_update_cell(struct topology_cell *cell, bool blocked);
