@@ -9,8 +9,8 @@ static void restart_reception(struct llc_data *link)
     for (unsigned i = 0; i < LLC_SAPIS; i++) {
         link->ui[i].v_ur = 0;
         link->ui[i].received = 0;
-        link->fcs_failures[i] = 0;
     }
+    memset(link->fcs_failures, 0, sizeof(link->fcs_failures));
     link->failing = 0;
 }
 
@@ -53,7 +53,8 @@ static void set_suspension(struct llc_env *env, struct llc_data *link, bool susp
 {
     if (link->suspended && !suspended)
         for (struct rte_mbuf *m = link->queue.head; m; m = next_of(m))
-            packet_of(m)->time = env->now;
+            if (!sdu_of(m)->command) /* its wait is reported when it leaves */
+                packet_of(m)->time = env->now;
     link->suspended = suspended;
     link->page = page;
     link->paged = false;
@@ -90,11 +91,13 @@ void llc_data_obey(struct llc_env *env, struct llc_data *link, const struct llc_
     case LLC_ORDER_RESET:
         discard_all(env, link);
         restart(link, order->reset.old_xid);
+        link->resetting = true; /* up to the next IOV that is not pending */
         env->ops->notice(env, link, LLC_SAPI_GMM, LLC_NOTICE_RESET);
         break;
     case LLC_ORDER_IOV:
         link->iov_ui = order->iov.iov_ui;
         link->iov_pending = order->iov.pending;
+        link->resetting &= order->iov.pending;
         if (order->iov.restart)
             restart_reception(link);
         break;

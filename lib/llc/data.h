@@ -40,13 +40,14 @@ struct llc_data {
     struct packet_queue queue; /* U and UI frames, by priority */
     uint32_t iov_ui;
     uint16_t queued_user;
+    uint16_t failing; /* a bit for each of `fcs_failures` that is not 0 */
     uint8_t queued_signalling;
     uint8_t in_abm;      /* a bit for each llc_sapi_index() */
-    uint8_t failing;     /* likewise: its fcs_failures is not 0 */
     uint8_t iov_watched; /* likewise: a command was sent, and LLC_REPORT_IOV_USED not since */
     uint8_t turn;        /* which source of user data sent last */
     bool ciphered : 1;
     bool iov_pending : 1;
+    bool resetting : 1; /* the peer may not have had the Reset yet */
     bool suspended : 1;
     bool page : 1;
     bool paged : 1;
@@ -58,7 +59,7 @@ struct llc_data {
         uint32_t v_r;
     } last_abm[LLC_USER_SAPIS];
     uint64_t paged_at;
-    uint8_t fcs_failures[LLC_SAPIS];
+    uint8_t fcs_failures[LLC_SAPIS + LLC_USER_SAPIS]; /* then those of I frames */
 };
 
 enum llc_notice {

@@ -43,6 +43,15 @@ static void take_iov_i(const struct at *at, const struct llc_xid *xid)
         at->lle->iov_i = xid->iov_i;
 }
 
+/* MS: whether I frames under this IOV-I could use keystream again (8.9.2). */
+static bool is_spent(const struct at *at, uint32_t iov_i)
+{
+    const struct lle *lle = at->lle;
+
+    return at->env->role == LLC_MS && at->llme->ever_ciphered && lle->iov_i_spent &&
+           (iov_i == lle->spent_iov_i || iov_i == llc_default_iov_i(lle->sapi));
+}
+
 static void enter_abm(const struct at *at, struct llc_abm *abm)
 {
     struct lle *lle = at->lle;
@@ -104,8 +113,7 @@ enum llc_refusal llme_establish_req(struct llme_env *env, struct llme *llme, uns
     } else {
         /* A re-establishment under way serves the request too (8.7.2), if it offers nothing. */
         if (mode != LLE_LOCAL_ESTABLISHMENT || offer->present) {
-            if (at.p->outstanding == LLC_SABM)
-                lle_end_command(&at);
+            lle_abandon_sabm(&at);
             lle_leave_abm(&at, LLE_LOCAL_ESTABLISHMENT, false);
             at.p->sabm = *offer;
         }
@@ -117,12 +125,9 @@ enum llc_refusal llme_establish_req(struct llme_env *env, struct llme *llme, uns
 
 static bool send_ua(const struct at *at)
 {
-    struct lle *lle = at->lle;
-
     /* An MS cannot choose the IOV. If a repeated SABM would have it use one twice, it answers and
      * at once re-establishes, which brings a new one. */
-    if (at->env->role == LLC_MS && at->llme->ciphered && lle->iov_i_spent &&
-        lle->iov_i == lle->spent_iov_i) {
+    if (is_spent(at, at->lle->iov_i)) {
         negotiate_apply_answer(at);
         lle_respond_xid(at, LLC_UA, &at->p->answer);
         establish_again(at, LLC_IOV_REUSED);
@@ -205,6 +210,12 @@ void establish_take_ua(const struct at *at, const struct u_frame *frame)
     struct llc_xid response;
     bool confirm = at->p->layer3_initiated;
 
+    /* Without a new IOV-I it answers an earlier command, such as a DISC. */
+    if (llc_xid_decode(&response, frame->information, frame->length) &&
+        is_spent(at, llc_xid_has(&response, LLC_IOV_I) ? response.iov_i : at->lle->iov_i)) {
+        count(at->env->counters, C_llc_responses_ignored);
+        return;
+    }
     if (!negotiate_accept(at, frame, &at->p->sabm, &response))
         return;
     take_iov_i(at, &response);

@@ -11,6 +11,7 @@ void lle_clear(struct procedure *p)
                             .llme = p->llme,
                             .lle = p->lle,
                             .t200 = TIME_NEVER,
+                            .abandoned_until = TIME_NEVER,
                             .answer_by = TIME_NEVER};
 }
 
@@ -57,6 +58,8 @@ static void begin_next(const struct at *at)
     /* A retransmitted Reset would undo whatever else was agreed meanwhile. */
     if (at->p->outstanding || at->p->answering || (at->llme->resetting && !gmm))
         return;
+    if (at->p->abandoned_until != TIME_NEVER && at->lle->mode == LLE_LOCAL_ESTABLISHMENT)
+        return;
     if (gmm && at->llme->iov_wanted)
         llme_offer_iov(at);
     if (at->lle->mode == LLE_LOCAL_ESTABLISHMENT)
@@ -72,9 +75,10 @@ static void close_one(struct at *at)
     struct procedure *p = at->p;
 
     begin_next(at);
-    if (p->outstanding || p->answering || p->xid_wanted ||
+    if (p->outstanding || p->answering || p->xid_wanted || p->abandoned_until != TIME_NEVER ||
         (at->lle->mode != LLE_ADM && at->lle->mode != LLE_ABM))
-        timer_set(at->env->timers, &p->timer, time_min(p->t200, p->answer_by));
+        timer_set(at->env->timers, &p->timer,
+                  time_min(time_min(p->t200, p->answer_by), p->abandoned_until));
     else
         lle_abort(at->env, at->lle);
 }
@@ -178,6 +182,14 @@ void lle_transmit(const struct at *at)
     p->iov_used = false;
 }
 
+bool lle_offer_is_open(const struct lle *lle)
+{
+    const struct procedure *p = lle->procedure;
+
+    return p && ((p->outstanding == LLC_SABM && p->sabm.present & LLC_NEGOTIABLE) ||
+                 (p->outstanding == LLC_XID && p->xid.present & LLC_NEGOTIABLE));
+}
+
 void lle_end_command(const struct at *at)
 {
     if (at->p->outstanding)
@@ -186,6 +198,18 @@ void lle_end_command(const struct at *at)
     at->p->t200 = TIME_NEVER;
     at->p->retransmissions = 0;
     at->p->iov_used = false;
+}
+
+/* The next SABM waits for the end of this one's T200 (8.2). If it took that UA for its own, the
+ * ends would acknowledge frames of different establishments. */
+void lle_abandon_sabm(const struct at *at)
+{
+    if (at->p->outstanding != LLC_SABM)
+        return;
+    if (lle_offer_is_open(at->lle)) /* as in 8.5.1.3 */
+        lle_indicate(at, LLGMM_STATUS_IND, LLC_NO_PEER_RESPONSE, NULL);
+    at->p->abandoned_until = at->p->t200;
+    lle_end_command(at);
 }
 
 /* 8.5.1.3, 8.5.2.3, 8.5.3.3 and 8.5.3.4 */
@@ -231,6 +255,8 @@ void llme_timer_expired(struct llme_env *env, struct timer *timer)
         if (at.lle->mode == LLE_REMOTE_ESTABLISHMENT)
             release_indicate(&at, LLC_NO_PEER_RESPONSE);
     }
+    if (p->abandoned_until <= env->now)
+        p->abandoned_until = TIME_NEVER;
     if (p->t200 <= env->now)
         lle_retry(&at, LLC_NO_PEER_RESPONSE);
     lle_close(&at);

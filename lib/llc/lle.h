@@ -20,9 +20,10 @@ struct procedure {
     struct llme *llme;
     struct lle *lle;
     uint64_t t200;
-    uint64_t answer_by;  /* layer 3's time to respond; the peer has given up by then */
-    uint8_t outstanding; /* the command that has P = 1 (8.2), or LLC_NULL */
-    uint8_t answering;   /* the peer's command that waits for layer 3, or LLC_NULL */
+    uint64_t answer_by;       /* layer 3's time to respond; the peer has given up by then */
+    uint64_t abandoned_until; /* a SABM that we gave up may still be answered */
+    uint8_t outstanding;      /* the command that has P = 1 (8.2), or LLC_NULL */
+    uint8_t answering;        /* the peer's command that waits for layer 3, or LLC_NULL */
     uint8_t retransmissions;
     uint16_t answered;     /* the types in that command */
     bool layer3_initiated; /* the establishment is to be confirmed, not indicated */
@@ -79,6 +80,10 @@ void lle_respond_xid(const struct at *at, enum llc_unnumbered function, const st
 void lle_transmit(const struct at *at);
 /* Retransmits it, or after N200 times gives the procedure up for `cause`. */
 void lle_retry(const struct at *at, enum llc_cause cause);
+/* Gives up an outstanding SABM before its time. */
+void lle_abandon_sabm(const struct at *at);
+/* Whether the peer may have taken parameters that we have not seen it agree to. */
+bool lle_offer_is_open(const struct lle *lle);
 void lle_end_command(const struct at *at);
 void lle_order(const struct at *at, struct llc_order order);
 void lle_indicate(const struct at *at, enum llc_primitive primitive, enum llc_cause cause,

@@ -76,6 +76,10 @@ static void reset(struct llme_env *env, struct llme *llme, struct procedure *ope
 
         if (!lle)
             continue;
+        /* The old values are kept, but whether the peer's include our offer is unknown. */
+        if (old_xid && lle_offer_is_open(lle))
+            lle_indicate(&(struct at){env, llme, lle, lle->procedure}, LLGMM_STATUS_IND,
+                         LLC_NO_PEER_RESPONSE, NULL);
         if (open && lle->procedure == open)
             lle_clear(open);
         else

@@ -58,6 +58,7 @@ enum llc_report_kind {
     LLC_REPORT_FRAME,     /* a U frame, an I or S frame outside ABM, or one with `rejection` */
     LLC_REPORT_EXHAUSTED, /* N200 retransmissions have failed (8.6.4, 8.6.6) */
     LLC_REPORT_IOV_USED,  /* the peer is ciphering under an IOV that we have not seen agreed */
+    LLC_REPORT_SENT_LATE, /* a U command had to wait, and T200 counts from now (8.2) */
     LLC_REPORT_WANT_ABM,  /* layer 3 has acknowledged data to send */
 };
 

@@ -104,10 +104,11 @@ void queue_drop_too_long(struct llc_env *env, struct llc_data *link)
     drop_where(env, link, is_too_long, 0, C_drop_llc_too_long);
 }
 
+/* A command lasts until the control half withdraws it. */
 static bool is_queued_by(const struct llc_data *link, struct rte_mbuf *m, uint64_t time)
 {
     (void)link;
-    return packet_of(m)->time <= time;
+    return packet_of(m)->time <= time && (time == TIME_NEVER || !sdu_of(m)->command);
 }
 
 void queue_drop_all(struct llc_env *env, struct llc_data *link)
@@ -118,9 +119,11 @@ void queue_drop_all(struct llc_env *env, struct llc_data *link)
 /* The head is the oldest of its priority; older frames behind it go when it has. */
 uint64_t queue_deadline(const struct llc_data *link)
 {
-    if (!link->queue.head || link->suspended)
-        return TIME_NEVER;
-    return packet_of(link->queue.head)->time + LLC_QUEUE_TIME;
+    struct rte_mbuf *m = link->queue.head;
+
+    while (m && sdu_of(m)->command)
+        m = next_of(m);
+    return m && !link->suspended ? packet_of(m)->time + LLC_QUEUE_TIME : TIME_NEVER;
 }
 
 void queue_drop_expired(struct llc_env *env, struct llc_data *link)

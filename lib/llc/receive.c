@@ -99,11 +99,19 @@ static bool refuse(struct llc_env *env, struct rte_mbuf *frame, enum counter why
     return false;
 }
 
-static bool bad_fcs(struct llc_env *env, struct llc_data *link, unsigned sapi,
+/* I and UI frames have their own IOV and OC, so good ones of one kind say nothing of the other. */
+static unsigned failure_index(const struct llc_header *header)
+{
+    bool i_frame = header->format == LLC_I && llc_sapi_is_user(header->sapi);
+
+    return llc_sapi_index(header->sapi) + (i_frame ? LLC_SAPIS : 0);
+}
+
+static bool bad_fcs(struct llc_env *env, struct llc_data *link, const struct llc_header *header,
                     struct rte_mbuf *frame)
 {
     static const uint8_t dummy[] = {0x43, 0xc0, 0x01, 0x2b};
-    unsigned index = llc_sapi_index(sapi);
+    unsigned index = failure_index(header);
 
     /* A PCU fills the downlink with these, whose FCS is wrong by design. */
     if (env->role == LLC_MS && memcmp(packet_data(frame), dummy, sizeof(dummy)) == 0)
@@ -111,7 +119,7 @@ static bool bad_fcs(struct llc_env *env, struct llc_data *link, unsigned sapi,
 
     link->failing |= 1U << index;
     if (++link->fcs_failures[index] == LLC_FCS_FAILURE_LIMIT)
-        env->ops->notice(env, link, sapi, LLC_NOTICE_FCS_FAILURES);
+        env->ops->notice(env, link, header->sapi, LLC_NOTICE_FCS_FAILURES);
     return refuse(env, frame, C_drop_llc_fcs);
 }
 
@@ -173,11 +181,11 @@ bool llc_rx_check(struct llc_env *env, struct llc_data *link, struct llc_rx *rx,
     if (header->format == LLC_I && rx->deciphered && !abm_of(link, header->sapi))
         report_iov_used(env, link, header->sapi);
     if (!llc_fcs_is_good(header, packet_data(frame), frame->data_len))
-        return bad_fcs(env, link, header->sapi, frame);
+        return bad_fcs(env, link, header, frame);
     /* A good frame in clear says nothing of the ciphered ones. */
-    if (link->failing >> index & 1 && rx->deciphered == link->ciphered) {
-        link->failing &= ~(1U << index);
-        link->fcs_failures[index] = 0;
+    if (link->failing && rx->deciphered == link->ciphered) {
+        link->failing &= ~(1U << failure_index(header));
+        link->fcs_failures[failure_index(header)] = 0;
     }
     return !ui || check_ui(env, link, rx, frame);
 }
@@ -208,9 +216,11 @@ static void commit_ui(struct llc_env *env, struct llc_data *link, const struct l
 
     count(env->counters, C_llc_ui_rx);
     strip(&rx->header, frame);
-    /* A stray cell update in clear must not throw a ciphered link's overflow counter off. */
-    if (frame->data_len || rx->deciphered == link->ciphered ||
-        rx->count - ui->v_ur < DUPLICATE_WINDOW)
+    /* Neither a frame from before the Reset nor a stray cell update in clear may throw the
+     * overflow counter off. */
+    bool stale = link->resetting && !rx->deciphered;
+    if (!stale && (frame->data_len || rx->deciphered == link->ciphered ||
+                   rx->count - ui->v_ur < DUPLICATE_WINDOW))
         note_received(ui, rx->count);
     if (link->iov_pending && rx->deciphered)
         report_iov_used(env, link, LLC_SAPI_GMM);
@@ -218,6 +228,8 @@ static void commit_ui(struct llc_env *env, struct llc_data *link, const struct l
     if (frame->data_len == 0) {
         count(env->counters, C_llc_cell_updates);
         rte_pktmbuf_free(frame);
+    } else if (stale && llc_sapi_is_user(sapi)) { /* SNDCP's numbers have started again */
+        packet_drop(frame, env->counters, C_drop_llc_released);
     } else if (llc_sapi_is_tom(sapi) &&
                !llc_tom_envelope_is_valid(packet_data(frame), frame->data_len)) {
         packet_drop(frame, env->counters, C_drop_tom_envelope);

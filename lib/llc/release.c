@@ -47,6 +47,8 @@ enum llc_refusal llme_release_req(struct llme_env *env, struct llme *llme, unsig
     unsigned mode = at.lle->mode;
     if (mode == LLE_REMOTE_ESTABLISHMENT && !local) /* layer 3 declines the SABM */
         lle_respond(&at, LLC_DM, true, NULL, 0);
+    if (local)
+        lle_abandon_sabm(&at);
     if (local || mode == LLE_ADM || mode == LLE_REMOTE_ESTABLISHMENT)
         release_complete(&at);
     else if (mode == LLE_LOCAL_ESTABLISHMENT)

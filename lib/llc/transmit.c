@@ -1,5 +1,6 @@
 /* The sending side of the multiplex procedure (4.7.2), and of unacknowledged operation (8.4.1). */
 #include "llc/ciphering.h"
+#include "llc/params.h"
 #include "llc/queue.h"
 
 /* While frames keep waiting, GMM is reminded no more often than this. */
@@ -26,8 +27,10 @@ static bool plan_queued(const struct llc_env *env, const struct llc_data *link, 
             break;
         if (sdu->priority < highest)
             continue;
-        /* 8.9.2: the peer must have the IOV first. */
-        if (link->iov_pending && is_ciphered(link, sdu)) {
+        /* 8.9.2: the peer must have the IOV first. Its SNDCP must have had the Reset, or it could
+         * join old segments to new ones of the same number. */
+        if (link->iov_pending &&
+            (is_ciphered(link, sdu) || (link->resetting && sdu->priority == PRIORITY_USER))) {
             if (sdu->priority == PRIORITY_USER)
                 break;
             continue;
@@ -89,6 +92,10 @@ static struct rte_mbuf *build_queued(struct llc_env *env, struct llc_data *link,
 
     queue_remove(link, tx->before, frame);
     if (tx->header.format == LLC_U) {
+        if (sdu_of(frame)->command && env->now >= packet_of(frame)->time + LLC_T200_UNIT)
+            env->ops->report(
+                env, link,
+                &(struct llc_report){.kind = LLC_REPORT_SENT_LATE, .sapi = (uint8_t)sapi});
         count(env->counters, C_llc_u_tx);
         return frame;
     }

@@ -79,6 +79,8 @@ static void take_ua_or_dm(const struct at *at, const struct u_frame *frame)
         establish_take_ua(at, frame);
     else if (solicitor == LLC_SABM)
         establish_take_dm(at);
+    else if (frame->header.pf && at->p->abandoned_until != TIME_NEVER)
+        count(at->env->counters, C_llc_responses_ignored); /* there may be more than one */
     else if (ua)
         lle_indicate(at, LLGMM_STATUS_IND, LLC_UNSOLICITED_UA, NULL);
     else if (at->lle->mode != LLE_ABM)
@@ -163,6 +165,10 @@ void llme_take_report(struct llme_env *env, struct llme *llme, const struct llc_
         break;
     case LLC_REPORT_IOV_USED:
         at.p->iov_used = true;
+        break;
+    case LLC_REPORT_SENT_LATE: /* a retransmission must not cross the response */
+        if (at.p->outstanding)
+            at.p->t200 = env->now + at.lle->params.value[LLC_T200] * LLC_T200_UNIT;
         break;
     case LLC_REPORT_WANT_ABM:
         if (at.lle->mode == LLE_ADM) {

@@ -25,3 +25,4 @@ test(
 subdir('api')
 subdir('conformance')
 subdir('engine')
+subdir('simulation')

@@ -1,0 +1,10 @@
+test(
+    'simulation',
+    executable(
+        'test-simulation',
+        files('episode.c', 'gmm.c', 'keystream.c', 'layer3.c', 'pool.c', 'radio.c', 'requests.c'),
+        files('ms.c', 'simulation.c', '../../../lib/engine/eal.c'),
+        dependencies: [sndcp, criterion],
+    ),
+    timeout: 120,
+)

@@ -1,0 +1,23 @@
+#include "pool.h"
+
+#include "engine/engine.h"
+#include "gea/gea.h"
+#include "net/packet.h"
+
+#include <criterion/criterion.h>
+
+#define BUFFERS 12287
+
+struct rte_mempool *test_pool(void)
+{
+    static struct rte_mempool *pool;
+    struct error error;
+
+    if (pool)
+        return pool;
+    cr_assert(engine_start_eal(NULL, &error) && gea_select(NULL, &error), "%s", error.text);
+    pool = rte_pktmbuf_pool_create("test", BUFFERS, 0, sizeof(struct packet), PACKET_BUFFER_SIZE,
+                                   SOCKET_ID_ANY);
+    cr_assert_not_null(pool);
+    return pool;
+}

@@ -1,0 +1,6 @@
+#pragma once
+
+#include <rte_mempool.h>
+
+/* This process's pool of packets. The first call starts the EAL. */
+struct rte_mempool *test_pool(void);
