@@ -105,8 +105,15 @@ struct context *pdp_activate(struct control *control, struct subscriber *subscri
         free(pdp);
         return NULL;
     }
-    *pdp = (struct pdp){subscriber->pdps, body->teid_local, body->nsapi, body->sapi,
-                        body->acknowledged};
+    *pdp = (struct pdp){.next = subscriber->pdps,
+                        .teid_remote = body->teid_remote,
+                        .teid_local = body->teid_local,
+                        .slot = route_of(control, subscriber, 0).slot,
+                        .nsapi = body->nsapi,
+                        .sapi = body->sapi,
+                        .acknowledged = body->acknowledged};
+    memcpy(&pdp->ggsn, body->ggsn, sizeof(pdp->ggsn));
+    tunnels_add(control, pdp);
     subscriber->pdps = pdp;
     control->context_count++;
     return slab_take(&control->core.engine->contexts);
@@ -117,6 +124,11 @@ static bool is_active(struct request *request, const struct pdp *pdp)
     if (!pdp)
         refuse(request, "nsapi: %u is not active", request->body.nsapi);
     return pdp;
+}
+
+bool pdp_exists(struct subscriber *subscriber, struct request *request)
+{
+    return is_active(request, *place_of(subscriber, request->body.nsapi));
 }
 
 bool pdp_modify(struct control *control, struct subscriber *subscriber, struct request *request)
@@ -132,6 +144,13 @@ bool pdp_modify(struct control *control, struct subscriber *subscriber, struct r
         directory_remove(&control->core.engine->directory, DIRECTORY_TEID, pdp->teid_local);
         pdp->teid_local = body->teid_local;
     }
+    if (body->given & LLCX_GIVEN_TEID_REMOTE) {
+        tunnels_remove(pdp);
+        pdp->teid_remote = body->teid_remote;
+        tunnels_add(control, pdp);
+    }
+    if (body->given & LLCX_GIVEN_GGSN)
+        memcpy(&pdp->ggsn, body->ggsn, sizeof(pdp->ggsn));
     if (body->given & LLCX_GIVEN_SAPI)
         pdp->sapi = body->sapi;
     if (body->given & LLCX_GIVEN_ACKNOWLEDGED)
@@ -144,6 +163,7 @@ static void forget(struct control *control, struct pdp **place)
     struct pdp *pdp = *place;
 
     *place = pdp->next;
+    tunnels_remove(pdp);
     free(pdp);
     control->context_count--;
 }

@@ -154,6 +154,9 @@ static void take_signal(struct control *control, const struct signal *signal)
                            control->llme.now);
         rte_pktmbuf_free(m);
         break;
+    case SIGNAL_GTPU_ERROR:
+        tunnels_take_error(control, m);
+        break;
     case SIGNAL_STRANGER_XID:
         answer_stranger(control, signal);
         break;
@@ -274,7 +277,7 @@ struct control *control_create(struct engine *engine)
     control->signalling = signalling_create(
         config, engine->topology,
         &(struct signalling_host){control, &control->core.counters, send_gb_pdu, post_gb_event});
-    if (!control->subscribers || !control->signalling ||
+    if (!control->subscribers || !control->signalling || !tunnels_init(control) ||
         !timers_init(&control->timers, (size_t)config->max_subscribers * LLC_SAPIS))
         return NULL;
     return control;
@@ -285,6 +288,7 @@ void control_destroy(struct control *control)
     if (control->signalling)
         signalling_destroy(control->signalling);
     timers_free(&control->timers);
+    tunnels_free(control);
     memory_unmap(control->subscribers,
                  control->core.engine->config.max_subscribers * sizeof(struct subscriber));
     doorbell_close(&control->core.bell);

@@ -6,6 +6,8 @@
 #include "engine/signalling.h"
 #include "llc/llme.h"
 
+#include <sys/queue.h>
+
 /* No request, report or timer gives a worker more commands than this. */
 #define CONTROL_MAX_GROUP (LLME_MAX_OUTPUTS + 8)
 #define CONTROL_TX_BURST 64
@@ -13,11 +15,17 @@
 /* What the control core needs of a PDP context. */
 struct pdp {
     struct pdp *next;
+    LIST_ENTRY(pdp) by_tunnel;
+    struct net_address ggsn;
+    uint32_t teid_remote;
     uint32_t teid_local;
+    uint32_t slot;
     uint8_t nsapi;
     uint8_t sapi;
     bool acknowledged;
 };
+
+LIST_HEAD(tunnel_list, pdp);
 
 /* The control core's half of the mobile in the same slot. */
 struct subscriber {
@@ -40,6 +48,7 @@ struct control {
     struct signalling *signalling;
 
     struct subscriber *subscribers;
+    struct tunnel_list *tunnels;
     uint32_t slots_touched;
     uint32_t first_free; /* slot + 1 */
     _Atomic unsigned subscriber_count;
@@ -77,6 +86,13 @@ void control_end_group(struct control *control);
 /* indications.c */
 extern const struct llme_ops control_llme_ops;
 
+/* tunnels.c */
+bool tunnels_init(struct control *control);
+void tunnels_free(struct control *control);
+void tunnels_add(struct control *control, struct pdp *pdp);
+void tunnels_remove(struct pdp *pdp);
+void tunnels_take_error(struct control *control, struct rte_mbuf *m);
+
 /* requests.c */
 void control_take_request(struct control *control, struct request *request);
 
@@ -95,6 +111,7 @@ bool subscriber_has_sndcp(const struct subscriber *subscriber, unsigned sapi);
 struct context *pdp_activate(struct control *control, struct subscriber *subscriber,
                              struct request *request);
 bool pdp_modify(struct control *control, struct subscriber *subscriber, struct request *request);
+bool pdp_exists(struct subscriber *subscriber, struct request *request);
 bool pdp_deactivate(struct control *control, struct subscriber *subscriber,
                     struct request *request);
 void pdp_forget_all(struct control *control, struct subscriber *subscriber);

@@ -128,6 +128,9 @@ void enforce_request(struct worker *worker, struct mobile *mobile, struct reques
     case LLCX_PDP_MODIFY:
         modify(worker, mobile, &request->body);
         break;
+    case LLCX_PDP_VOLUMES:
+        request->volumes = mobile_context(mobile, request->body.nsapi)->volumes;
+        break;
     case LLCX_PDP_DEACTIVATE:
         deactivate(worker, mobile, request);
         break;

@@ -112,8 +112,12 @@ static void data_cnf(struct llc_env *env, struct llc_data *link, unsigned sapi,
 /* What LLC acknowledges must not be lost above it, so a slow host makes the link busy. */
 static bool can_receive(struct llc_env *env, struct llc_data *link, unsigned sapi)
 {
+    const struct core *core = &worker_of(env)->core;
+
+    /* The pool also feeds events that are still on their way through command rings. */
     return mobile_has_sndcp(mobile_of(link), sapi) ||
-           event_has_room(&worker_of(env)->core, EVENT_OF_DATA);
+           (event_has_room(core, EVENT_OF_DATA) &&
+            rte_mempool_avail_count(core->engine->event_pool) > EVENT_POOL_SIZE / 4);
 }
 
 static void notice(struct llc_env *env, struct llc_data *link, unsigned sapi, enum llc_notice what)
@@ -202,6 +206,11 @@ void layer3_take_g_pdu(struct worker *worker, struct mobile *mobile, struct rte_
     struct context *context = mobile ? mobile_context(mobile, steering->route.nsapi) : NULL;
     size_t length = payload->data_len;
 
+    if (!steering->route.tenure) {
+        gn_refuse_teid(worker, payload, steering->key);
+        return;
+    }
+    /* The context is just coming or going. To tell the GGSN could end one that is good. */
     if (!context || context->teid_local != steering->key) {
         worker_drop(worker, payload, C_drop_unknown_teid);
         return;

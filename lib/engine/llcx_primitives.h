@@ -27,10 +27,11 @@ enum llcx_request_type {
     LLCX_PDP_ACTIVATE,     /* tlli, nsapi, sapi, teid_local, teid_remote, ggsn; acknowledged, qos */
     LLCX_PDP_MODIFY,       /* tlli, nsapi; whatever `given` names */
     LLCX_PDP_DEACTIVATE,   /* tlli, nsapi */
+    LLCX_PDP_VOLUMES,      /* tlli, nsapi */
 };
 
 enum llcx_event_type {
-    LLCX_REPLY = 1,        /* id, error; volumes for LLCX_PDP_DEACTIVATE */
+    LLCX_REPLY = 1,        /* id, error; volumes for LLCX_PDP_DEACTIVATE and LLCX_PDP_VOLUMES */
     LLCX_EVENTS_LOST,      /* lost */
     LLCX_LLGMM_RESET_CNF,  /* tlli, iov_ui */
     LLCX_LLGMM_IOV_CNF,    /* tlli, iov_ui */
@@ -48,6 +49,7 @@ enum llcx_event_type {
     LLCX_LL_RELEASE_IND,   /* tlli, sapi, cause */
     LLCX_LL_RELEASE_CNF,   /* tlli, sapi */
     LLCX_LL_STATUS_IND,    /* tlli, sapi, cause */
+    LLCX_PDP_ERROR_IND,    /* tlli, nsapi: the GGSN does not know the context */
     LLCX_CELL_UPDATE_IND,  /* tlli, cell: an assigned mobile was heard in another cell */
 };
 
@@ -166,6 +168,7 @@ struct llcx_event {
     uint16_t n201_u;
     uint16_t n201_i;
     uint8_t sapi;
+    uint8_t nsapi;
     bool cipher;
     bool high_priority;
     bool old_xid;

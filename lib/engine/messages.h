@@ -50,6 +50,7 @@ struct command {
 enum signal_kind {
     SIGNAL_REPORT,       /* slot, born, number, report */
     SIGNAL_GB_PDU,       /* report.frame, with its peer */
+    SIGNAL_GTPU_ERROR,   /* report.frame, with its peer: an Error Indication's elements */
     SIGNAL_STRANGER_XID, /* report.frame, tlli, cell */
 };
 

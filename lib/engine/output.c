@@ -24,7 +24,7 @@ void output_flush(struct worker *worker)
     flush_side(worker, NET_GB);
 }
 
-static void put_out(struct worker *worker, enum net_side side, struct rte_mbuf *m)
+void output_put(struct worker *worker, enum net_side side, struct rte_mbuf *m)
 {
     struct batch *out = &worker->out[side];
 
@@ -48,7 +48,7 @@ void output_uplink(struct worker *worker, struct context *context, struct rte_mb
     packet->peer = (struct net_peer){.address = context->ggsn, .port = GTPU_PORT};
     packet->side = NET_GN;
     packet->time = worker->llc.now;
-    put_out(worker, NET_GN, npdu);
+    output_put(worker, NET_GN, npdu);
 }
 
 void output_downlink(struct worker *worker, struct mobile *mobile)
@@ -73,6 +73,6 @@ void output_downlink(struct worker *worker, struct mobile *mobile)
         worker->tx_job_count += job->length != 0;
         downlink_wrap(frame, &peer, mobile->cell.bvci, &mobile->identity,
                       downlink_service(&tx.header, tx.qos), worker->llc.now);
-        put_out(worker, NET_GB, frame);
+        output_put(worker, NET_GB, frame);
     }
 }

@@ -244,6 +244,8 @@ static bool begin(struct control *control, struct subscriber *subscriber, struct
         return check_qos(request) && (*context = pdp_activate(control, subscriber, request));
     case LLCX_PDP_MODIFY:
         return check_qos(request) && pdp_modify(control, subscriber, request);
+    case LLCX_PDP_VOLUMES:
+        return pdp_exists(subscriber, request);
     case LLCX_PDP_DEACTIVATE:
         return pdp_deactivate(control, subscriber, request);
     default:

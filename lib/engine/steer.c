@@ -1,7 +1,6 @@
 /* The first stages: receive, parse, look up, and pass each packet to its owner.
  * A NIC cannot see the TLLI, so this is done by whichever worker the packet reaches. */
 #include "engine/worker.h"
-#include "gtpu/gtpu.h"
 
 /* One receive call's packets for one table. */
 struct sorted {
@@ -66,19 +65,16 @@ static void parse_gb(struct worker *worker, struct rte_mbuf *m, int nsei, struct
 
 static void parse_gn(struct worker *worker, struct rte_mbuf *m, struct sorted *sorted)
 {
-    static const enum counter why[] = {
-        [GTPU_MALFORMED] = C_drop_gtpu_malformed,
-        [GTPU_OTHER_VERSION] = C_drop_gtpu_version,
-        [GTPU_UNKNOWN_EXTENSION] = C_drop_gtpu_extension,
-    };
     struct gtpu_message message;
     enum gtpu_validity validity = gtpu_decode(&message, packet_data(m), m->data_len);
 
-    if (validity != GTPU_VALID) {
-        worker_drop(worker, m, why[validity]);
-    } else if (message.type != GTPU_G_PDU) {
-        worker_drop(worker, m, C_drop_gtpu_unhandled);
-    } else if (message.length == 0) {
+    if (validity == GTPU_OTHER_VERSION) {
+        worker_drop(worker, m, C_drop_gtpu_version);
+    } else if (validity == GTPU_UNKNOWN_EXTENSION) {
+        gn_refuse_extension(worker, m);
+    } else if (validity == GTPU_VALID && message.type != GTPU_G_PDU) {
+        gn_take_signalling(worker, m, &message);
+    } else if (validity != GTPU_VALID || message.length == 0) {
         worker_drop(worker, m, C_drop_gtpu_malformed);
     } else {
         packet_narrow(m, message.payload, message.length);
@@ -199,9 +195,11 @@ bool engine_is_plain_data(struct rte_mbuf *packet)
 {
     struct ul_unitdata unitdata;
     struct llc_header header;
+    struct gtpu_message message;
 
     if (packet_of(packet)->side == NET_GN)
-        return packet->data_len > 1 && packet_data(packet)[1] == GTPU_G_PDU;
+        return gtpu_decode(&message, packet_data(packet), packet->data_len) == GTPU_VALID &&
+               message.type == GTPU_G_PDU;
     return ul_unitdata_decode(&unitdata, packet_data(packet), packet->data_len) &&
            (llc_decode(&header, unitdata.frame, unitdata.length) != LLC_VALID ||
             header.format == LLC_UI || llc_is_null(&header, LLC_MS, unitdata.length));

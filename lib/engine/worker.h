@@ -5,6 +5,7 @@
 #include "base/limiter.h"
 #include "engine/events.h"
 #include "engine/mobile.h"
+#include "gtpu/gtpu.h"
 
 /* Packets that came ahead of their mobile, in a TLLI change or an assignment. */
 #define WORKER_MAX_PARKED 8192
@@ -50,6 +51,9 @@ struct worker {
     unsigned since_pool_check;
     bool has_signals; /* the control core's bell is to be rung at the end of this step */
     struct limiter stranger_xids;
+    struct limiter echoes;
+    struct limiter error_indications;
+    struct limiter extension_notices;
 
     struct packet_queue parked;
     unsigned parked_count;
@@ -105,7 +109,14 @@ void layer3_take_stranger(struct worker *worker, const struct llc_header *header
                           struct rte_mbuf *frame);
 void layer3_locate(struct worker *worker, struct mobile *mobile, struct llcx_cell cell);
 
+/* gn.c. Each takes the packet. */
+void gn_take_signalling(struct worker *worker, struct rte_mbuf *m,
+                        const struct gtpu_message *message);
+void gn_refuse_extension(struct worker *worker, struct rte_mbuf *m);
+void gn_refuse_teid(struct worker *worker, struct rte_mbuf *m, uint32_t teid);
+
 /* output.c */
+void output_put(struct worker *worker, enum net_side side, struct rte_mbuf *m);
 void output_downlink(struct worker *worker, struct mobile *mobile);
 void output_uplink(struct worker *worker, struct context *context, struct rte_mbuf *npdu);
 /* Ciphers and sends all that has been put out. */

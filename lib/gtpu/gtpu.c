@@ -5,7 +5,6 @@
 #define FLAG_S 0x02
 #define FLAGS_OPTIONAL 0x07
 #define COMPREHENSION_REQUIRED 0x80
-#define EXTENSION_PDCP_NUMBER 0xc0
 
 enum gtpu_validity gtpu_decode(struct gtpu_message *message, const uint8_t *datagram, size_t length)
 {
@@ -29,7 +28,7 @@ enum gtpu_validity gtpu_decode(struct gtpu_message *message, const uint8_t *data
 
         if (size == 0 || size > end - at)
             return GTPU_MALFORMED;
-        if (next & COMPREHENSION_REQUIRED && next != EXTENSION_PDCP_NUMBER)
+        if (next & COMPREHENSION_REQUIRED && next != GTPU_EXTENSION_PDCP_NUMBER)
             return GTPU_UNKNOWN_EXTENSION;
         at += size;
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/bytes.h"
+#include "net/address.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -9,8 +10,14 @@
 #define GTPU_PORT 2152
 /* With a sequence number, which is how we send. */
 #define GTPU_HEADER_SIZE 12
+/* The one extension header that must be understood and is. We have no use for its value. */
+#define GTPU_EXTENSION_PDCP_NUMBER 0xc0
 
 enum gtpu_type {
+    GTPU_ECHO_REQUEST = 1,
+    GTPU_ECHO_RESPONSE = 2,
+    GTPU_ERROR_INDICATION = 26,
+    GTPU_SUPPORTED_EXTENSIONS = 31,
     GTPU_G_PDU = 255,
 };
 
@@ -42,3 +49,12 @@ static inline void gtpu_encode(uint8_t header[GTPU_HEADER_SIZE], enum gtpu_type 
     put_be32(header + 4, teid);
     put_be32(header + 8, (uint32_t)sequence << 16);
 }
+
+/* These write a whole message of at most 36 octets, and return its length. */
+size_t gtpu_encode_echo_response(uint8_t *message, uint16_t sequence);
+size_t gtpu_encode_supported_extensions(uint8_t *message);
+size_t gtpu_encode_error_indication(uint8_t *message, uint32_t teid, const struct net_address *own);
+
+/* Reads what follows the header. `peer` is left alone if the message names none. */
+bool gtpu_decode_error_indication(const uint8_t *body, size_t length, uint32_t *teid,
+                                  struct net_address *peer);

@@ -1,4 +1,4 @@
 gtpu = declare_dependency(
-    link_with: static_library('gtpu', files('gtpu.c'), dependencies: net),
+    link_with: static_library('gtpu', files('gtpu.c', 'signalling.c'), dependencies: net),
     dependencies: net,
 )

@@ -8,6 +8,7 @@ foreach name : [
     'charts',
     'conformance',
     'embedding',
+    'gn',
     'live_clients',
     'live_daemon',
     'live_traffic',
