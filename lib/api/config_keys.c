@@ -124,6 +124,7 @@ const struct config_key config_keys[] = {
     SIDES(peers, read_peers, .required = true),
     SIDES(mtu, NUMBER(576, 65535)),
     SIDES(gso, read_boolean),
+    KEY("gb", pdu_lifetime_ms, pdu_lifetime, NUMBER(100, 30000)),
     LLC(min_t200, NUMBER(1, 4095)),
     LLC(min_n200, NUMBER(1, 15)),
     LLC(max_n201_u, NUMBER(140, 1520)),

@@ -8,6 +8,8 @@ struct cell_signalling {
     struct topology *topology;
     struct ns *ns;
     struct bssgp *bssgp;
+    struct signalling_host host;
+    uint32_t epoch;
 };
 
 static struct topology *topology_of(void *context)
@@ -35,6 +37,26 @@ static void cell_update(void *context __rte_unused, void *cell, bool blocked)
     topology_update_cell(cell, blocked);
 }
 
+static void cell_reset(void *context, void *cell, const uint8_t *identifier)
+{
+    topology_reset_cell(cell, identifier, ++((struct cell_signalling *)context)->epoch);
+}
+
+static void cell_terms(void *context __rte_unused, void *cell, struct bucket_terms terms,
+                       struct bucket_terms mobile_default, uint64_t now)
+{
+    cell_flow_announce(&((struct topology_cell *)cell)->flow, terms, mobile_default, now);
+}
+
+static void mobile_terms(void *context, uint16_t nsei, uint16_t bvci, uint32_t tlli,
+                         struct bucket_terms terms)
+{
+    const struct signalling_host *host = &((struct cell_signalling *)context)->host;
+
+    host->change_flow(host->context, tlli,
+                      &(struct flow_change){FLOW_TERMS, {nsei, bvci}, .terms = terms});
+}
+
 struct cell_signalling *cell_signalling_create(const struct config *config,
                                                struct topology *topology, struct ns *ns,
                                                const struct signalling_host *host)
@@ -47,11 +69,15 @@ struct cell_signalling *cell_signalling_create(const struct config *config,
         .cell_add = cell_add,
         .cell_remove = cell_remove,
         .cell_update = cell_update,
+        .cell_reset = cell_reset,
+        .cell_terms = cell_terms,
+        .mobile_terms = mobile_terms,
     };
 
     if (!cells)
         return NULL;
-    *cells = (struct cell_signalling){topology, ns, bssgp_create(config->max_cells, &bssgp_host)};
+    *cells = (struct cell_signalling){topology, ns, bssgp_create(config->max_cells, &bssgp_host),
+                                      *host, 0};
     if (cells->bssgp)
         return cells;
     free(cells);

@@ -68,6 +68,7 @@ struct topology_cell *topology_add_cell(struct topology *topology, struct llcx_c
     if (position < 0)
         return NULL;
     STORE(cells->entries[position].state, key.words[0]);
+    cell_flow_init(&cells->entries[position].flow);
     return &cells->entries[position];
 }
 
@@ -78,6 +79,15 @@ void topology_remove_cell(struct topology *topology, struct topology_cell *cell)
 
     set_blocked(&cell->state, true);
     rte_hash_del_key_with_hash(cells->index, &key, cell_hash(&key));
+}
+
+void topology_reset_cell(struct topology_cell *cell, const uint8_t *identifier, uint32_t epoch)
+{
+    uint64_t octets;
+
+    memcpy(&octets, identifier, sizeof(octets));
+    STORE(cell->identifier, octets);
+    STORE(cell->epoch, epoch);
 }
 
 void topology_update_cell(struct topology_cell *cell, bool blocked)

@@ -1,6 +1,7 @@
 /* The topology's table of cells. */
 #pragma once
 
+#include "engine/cell_flow.h"
 #include "engine/config.h"
 #include "engine/llcx_primitives.h"
 
@@ -10,7 +11,10 @@
 struct topology;
 
 struct topology_cell {
-    _Atomic uint64_t state; /* the NSEI and the BVCI */
+    _Alignas(RTE_CACHE_LINE_SIZE) _Atomic uint64_t state; /* the NSEI and the BVCI */
+    _Atomic uint64_t identifier;                          /* the octets of the Cell Identifier */
+    _Atomic uint32_t epoch; /* no other reset of any cell has had it */
+    struct cell_flow flow;
 };
 
 struct cells {
@@ -29,6 +33,11 @@ static inline uint16_t cell_nsei(const struct topology_cell *cell)
     return (uint16_t)atomic_load_explicit(&cell->state, memory_order_acquire);
 }
 
+static inline uint32_t cell_epoch(const struct topology_cell *cell)
+{
+    return atomic_load_explicit(&cell->epoch, memory_order_acquire);
+}
+
 /* For topology.c, on the terms of topology_create(). */
 bool cells_init(struct cells *cells, const struct config *config, struct rte_rcu_qsbr *rcu,
                 int socket_id, unsigned id);
@@ -43,4 +52,5 @@ struct topology_cell *topology_cell(const struct topology *topology, struct llcx
 /* For the control core. A cell starts blocked, and must not exist yet. NULL if there is no room. */
 struct topology_cell *topology_add_cell(struct topology *topology, struct llcx_cell id);
 void topology_remove_cell(struct topology *topology, struct topology_cell *cell);
+void topology_reset_cell(struct topology_cell *cell, const uint8_t *identifier, uint32_t epoch);
 void topology_update_cell(struct topology_cell *cell, bool blocked);

@@ -98,6 +98,9 @@ static bool execute(struct worker *worker, struct mobile *mobile, struct command
         if (command->after_u_frame)
             stages_release_held(worker, mobile);
         break;
+    case COMMAND_FLOW:
+        output_change_flow(worker, mobile, &command->flow);
+        break;
     case COMMAND_REQUEST:
         enforce_request(worker, mobile, command->request, command->context);
         request_answer(&worker->core, command->request);

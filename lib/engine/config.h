@@ -41,7 +41,8 @@ struct config {
     unsigned buffers;      /* 0: by the number of workers */
     unsigned max_nses;
     unsigned max_cells;
-    bool poll; /* idle workers spin instead of sleeping */
+    unsigned pdu_lifetime; /* ms */
+    bool poll;             /* idle workers spin instead of sleeping */
     char socket[108];
     unsigned socket_mode;
     char socket_group[64]; /* empty: the process's own */
@@ -57,6 +58,7 @@ static inline struct config config_defaults(void)
         .max_subscribers = 100000,
         .max_nses = 1024,
         .max_cells = 16384,
+        .pdu_lifetime = 10000,
         .socket = "/run/llcx/llcxd.sock",
         .socket_mode = 0600,
         .side =

@@ -83,6 +83,17 @@ static void post_gb_event(void *context, const struct llcx_event *event)
                    memcpy(copy, event, offsetof(struct llcx_event, pdu) + event->pdu_length));
 }
 
+static void change_flow(void *context, uint32_t tlli, const struct flow_change *change)
+{
+    struct control *control = context;
+    const struct subscriber *subscriber = subscriber_find(control, tlli);
+
+    if (!subscriber)
+        return;
+    control_command(control, subscriber, (struct command){.kind = COMMAND_FLOW, .flow = *change});
+    control_end_group(control);
+}
+
 /* A stranger has no worker's order to keep, so its answer leaves from here. */
 static void answer_stranger(struct control *control, const struct signal *signal)
 {
@@ -94,14 +105,22 @@ static void answer_stranger(struct control *control, const struct signal *signal
 
     if (cell && topology_path(topology, cell, tlli_hash(signal->tlli) | 1, &peer))
         answer = llme_answer_stranger(&control->llme, signal->report.frame);
-    packet_drop(signal->report.frame, &control->core.counters,
-                answer ? C_stranger_xids_answered : C_drop_unknown_tlli);
+
+    enum counter outcome = answer ? C_stranger_xids_answered : C_drop_unknown_tlli;
+    if (answer && !cell_flow_admit(&cell->flow, answer->data_len, control->core.io.now)) {
+        rte_pktmbuf_free(answer);
+        answer = NULL;
+        outcome = C_drop_rate_limited;
+    }
+    packet_drop(signal->report.frame, &control->core.counters, outcome);
     if (!answer)
         return;
 
     struct llc_header header = {.format = LLC_U, .sapi = LLC_SAPI_GMM};
     downlink_wrap(answer, &peer, signal->cell.bvci, &(struct dl_identity){.tlli = signal->tlli},
-                  downlink_service(&header, (struct llc_qos){0}), control->core.io.now);
+                  NULL,
+                  downlink_service(&control->core.engine->config, &header, (struct llc_qos){0}),
+                  control->core.io.now);
     put_out(control, answer);
 }
 
@@ -274,10 +293,18 @@ struct control *control_create(struct engine *engine)
                                       .role = LLC_SGSN,
                                       .limits = limits_of(&config->llc)};
     control->subscribers = memory_map(config->max_subscribers * sizeof(struct subscriber));
+<<<<<<< HEAD
     control->signalling = signalling_create(
         config, engine->topology,
         &(struct signalling_host){control, &control->core.counters, send_gb_pdu, post_gb_event});
     if (!control->subscribers || !control->signalling || !tunnels_init(control) ||
+=======
+    control->signalling =
+        signalling_create(config, engine->topology,
+                          &(struct signalling_host){control, &control->core.counters, send_gb_pdu,
+                                                    post_gb_event, change_flow});
+    if (!control->subscribers || !control->signalling ||
+>>>>>>> 412feb5 (Keep the downlink to each cell's and each mobile's bucket)
         !timers_init(&control->timers, (size_t)config->max_subscribers * LLC_SAPIS))
         return NULL;
     return control;

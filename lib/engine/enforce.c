@@ -16,15 +16,13 @@ static struct llc_qos qos_of(const struct llcx_request *body)
     };
 }
 
-static void describe(struct mobile *mobile, const struct llcx_request *body)
+static void describe(struct worker *worker, struct mobile *mobile, const struct llcx_request *body)
 {
     if (body->imsi[0])
         mobile->identity.imsi_length =
             (uint8_t)bssgp_encode_imsi(mobile->identity.imsi, body->imsi);
-    if (body->given & LLCX_GIVEN_CELL) {
-        mobile->cell = body->cell;
-        mobile->located = true;
-    }
+    if (body->given & LLCX_GIVEN_CELL)
+        output_move(worker, mobile, body->cell);
 }
 
 static void send_pdu(struct worker *worker, struct mobile *mobile, struct request *request)
@@ -116,7 +114,7 @@ void enforce_request(struct worker *worker, struct mobile *mobile, struct reques
     switch (request->body.type) {
     case LLCX_LLGMM_ASSIGN:
     case LLCX_LLGMM_PSHO:
-        describe(mobile, &request->body);
+        describe(worker, mobile, &request->body);
         break;
     case LLCX_LL_UNITDATA:
     case LLCX_LL_DATA:

@@ -187,10 +187,11 @@ const struct llc_ops layer3_ops = {
 
 void layer3_locate(struct worker *worker, struct mobile *mobile, struct llcx_cell cell)
 {
-    bool moved = mobile->located && memcmp(&mobile->cell, &cell, sizeof(cell)) != 0;
+    bool moved = mobile->located;
 
-    mobile->cell = cell;
-    mobile->located = true;
+    if (likely(mobile_is_in(mobile, cell)))
+        return;
+    output_move(worker, mobile, cell);
     if (!moved)
         return;
     count(&worker->core.counters, C_cell_changes);

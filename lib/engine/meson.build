@@ -3,6 +3,7 @@ engine = declare_dependency(
     link_with: static_library(
         'engine',
         files(
+            'cell_flow.c',
             'cell_signalling.c',
             'cells.c',
             'commands.c',
@@ -20,6 +21,7 @@ engine = declare_dependency(
             'indications.c',
             'layer3.c',
             'memory.c',
+            'mobile_flow.c',
             'output.c',
             'requests.c',
             'signalling.c',

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/llcx_primitives.h"
+#include "engine/mobile_flow.h"
 #include "llc/messages.h"
 
 /* The host fills it in, and leaves it alone until it comes back. It belongs to one core at a time:
@@ -22,6 +23,7 @@ enum command_kind {
     COMMAND_ORDER,     /* order */
     COMMAND_INDICATE,  /* event: it goes by the worker, to keep its place among the worker's own */
     COMMAND_DECIDED,   /* after_u_frame: a reported frame has been dealt with */
+    COMMAND_FLOW,      /* flow */
     COMMAND_REQUEST,   /* request, and context for an activation */
 };
 
@@ -40,6 +42,7 @@ struct command {
         struct llc_order order;
         struct llcx_event *event;
         bool after_u_frame;
+        struct flow_change flow;
         struct {
             struct request *request;
             struct context *context;

@@ -3,6 +3,7 @@
 
 #include "base/timers.h"
 #include "engine/llcx_primitives.h"
+#include "engine/mobile_flow.h"
 #include "gb/unitdata.h"
 #include "sndcp/sndcp.h"
 
@@ -22,7 +23,8 @@ struct context {
     uint16_t sequence;
 };
 
-/* A packet on SAPI 3 needs the first two cache lines only. */
+/* A packet on SAPI 3 needs the first cache line and the start of `link`, and `flow` if there is a
+ * limit. */
 struct mobile {
     /* The present tenure, or between two the even number after the last. Only this is read by a
      * worker that is not the owner. */
@@ -38,12 +40,16 @@ struct mobile {
     bool located;
     bool awaiting; /* a decision on a U frame, so later packets are held */
     uint8_t reports;
+    bool paced; /* it may have had a FLOW-CONTROL-MS */
     uint16_t born;
     uint16_t held_count;
-    uint16_t next_report;
+
+    struct mobile_flow flow;
+    struct packet_queue held;
 
     _Alignas(RTE_CACHE_LINE_SIZE) struct llc_data link;
-    struct packet_queue held;
+    uint16_t next_report;
+    struct dl_radio radio;
 };
 
 static inline struct mobile *mobile_of(struct llc_data *link)
@@ -63,4 +69,9 @@ static inline struct context *mobile_context(const struct mobile *mobile, unsign
 static inline bool mobile_has_sndcp(const struct mobile *mobile, unsigned sapi)
 {
     return mobile->sndcp_sapis >> sapi & 1;
+}
+
+static inline bool mobile_is_in(const struct mobile *mobile, struct llcx_cell cell)
+{
+    return mobile->located && mobile->cell.nsei == cell.nsei && mobile->cell.bvci == cell.bvci;
 }

@@ -3,7 +3,8 @@
 #include "engine/worker.h"
 #include "gtpu/gtpu.h"
 
-/* No event tells a worker that a cell or a buffer has become available, so it looks again. */
+/* No event tells a worker that a cell, a buffer or a higher rate has become available, so it looks
+ * again. */
 #define RETRY_TIME (100 * TIME_MS)
 
 static void flush_side(struct worker *worker, enum net_side side)
@@ -51,28 +52,105 @@ void output_uplink(struct worker *worker, struct context *context, struct rte_mb
     output_put(worker, NET_GN, npdu);
 }
 
+static struct topology_cell *cell_of(const struct worker *worker, struct mobile *mobile)
+{
+    return topology_cell(worker->core.engine->topology, mobile->cell, &mobile->cell_hint);
+}
+
+void output_change_flow(struct worker *worker, struct mobile *mobile,
+                        const struct flow_change *change)
+{
+    const struct topology_cell *cell = mobile->located ? cell_of(worker, mobile) : NULL;
+
+    if (!cell || (change->kind == FLOW_TERMS && !mobile_is_in(mobile, change->cell)))
+        return;
+    mobile_flow_change(&mobile->flow, cell, change, worker->llc.now);
+    mobile->paced = mobile->flow.has_own;
+}
+
+void output_move(struct worker *worker, struct mobile *mobile, struct llcx_cell cell)
+{
+    if (mobile_is_in(mobile, cell))
+        return;
+
+    const struct topology_cell *from = mobile->located ? cell_of(worker, mobile) : NULL;
+    mobile->cell = cell;
+    mobile->located = true;
+    mobile->paced = false;
+    mobile_flow_move(&mobile->flow, from, cell_of(worker, mobile), worker->llc.now);
+}
+
+/* Takes the planned frame's credit and returns 0, or returns how long to wait. */
+static uint64_t lease(struct worker *worker, struct mobile *mobile, struct topology_cell *cell,
+                      const struct llc_tx *tx)
+{
+    const struct llc_data *link = &mobile->link;
+    uint64_t lifetime = worker->core.engine->config.pdu_lifetime * TIME_MS;
+    /* A turn that comes after the last frame has expired would leave the cell idle. */
+    uint64_t age = link->in_abm ? 0 : worker->llc.now - packet_of(link->queue.tail)->time;
+    struct flow_demand demand = {
+        .length = tx->length,
+        .urgent = !tx->pdu || tx->header.format == LLC_U || !llc_sapi_is_user(tx->header.sapi),
+        .patience = link->in_abm ? TIME_NEVER - 1 : lifetime - time_min(age, lifetime),
+    };
+
+    return mobile_flow_lease(&mobile->flow, cell, demand, worker->llc.now);
+}
+
+/* Takes the time that the frame has waited off its lifetime. False if none is left. An I frame is
+ * made anew for each transmission, so it has not waited. */
+static bool age(const struct worker *worker, const struct mobile *mobile, const struct llc_tx *tx,
+                struct dl_service *service)
+{
+    if (tx->header.format == LLC_I || !tx->pdu || mobile->link.suspended)
+        return true;
+
+    uint64_t since = packet_of(tx->pdu)->time;
+    uint64_t waited = (time_max(worker->llc.now, since) - since) / DOWNLINK_LIFETIME_UNIT;
+    if (waited >= service->lifetime)
+        return false;
+    service->lifetime -= (uint16_t)waited;
+    return true;
+}
+
 void output_downlink(struct worker *worker, struct mobile *mobile)
 {
-    const struct topology *topology = worker->core.engine->topology;
+    const struct engine *engine = worker->core.engine;
     struct topology_cell *cell = NULL;
     struct net_peer peer;
     struct llc_tx tx;
 
     /* Planning comes first, since for a suspended mobile it is what pages. */
     while (llc_tx_plan(&worker->llc, &mobile->link, &tx) && mobile->located) {
+        struct dl_service service = downlink_service(&engine->config, &tx.header, tx.qos);
         struct gea_job *job = &worker->tx_jobs[worker->tx_job_count];
-        struct rte_mbuf *frame = NULL;
+        uint64_t wait = 0;
 
-        if (cell || ((cell = topology_cell(topology, mobile->cell, &mobile->cell_hint)) &&
-                     topology_path(topology, cell, mobile->selector, &peer)))
-            frame = llc_tx_build(&worker->llc, &mobile->link, &tx, job);
+        if (unlikely(!age(worker, mobile, &tx, &service))) {
+            llc_tx_drop(&worker->llc, &mobile->link, &tx, C_drop_pdu_lifetime);
+            continue;
+        }
+        if (!cell && !((cell = cell_of(worker, mobile)) &&
+                       topology_path(engine->topology, cell, mobile->selector, &peer)))
+            wait = RETRY_TIME;
+        else if (cell_flow_is_limited(&cell->flow) || mobile->paced)
+            wait = lease(worker, mobile, cell, &tx);
+
+        struct rte_mbuf *frame = wait ? NULL : llc_tx_build(&worker->llc, &mobile->link, &tx, job);
         if (!frame) {
-            worker_arm(worker, mobile, worker->llc.now + RETRY_TIME);
+            worker_arm(worker, mobile,
+                       worker->llc.now + (wait && wait < RETRY_TIME ? wait : RETRY_TIME));
             return;
         }
         worker->tx_job_count += job->length != 0;
+<<<<<<< HEAD
         downlink_wrap(frame, &peer, mobile->cell.bvci, &mobile->identity,
                       downlink_service(&tx.header, tx.qos), worker->llc.now);
         output_put(worker, NET_GB, frame);
+=======
+        downlink_wrap(frame, &peer, mobile->cell.bvci, &mobile->identity, &mobile->radio, service,
+                      worker->llc.now);
+        put_out(worker, NET_GB, frame);
+>>>>>>> 412feb5 (Keep the downlink to each cell's and each mobile's bucket)
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/counters.h"
+#include "engine/mobile_flow.h"
 #include "engine/topology.h"
 
 struct signalling_host {
@@ -9,6 +10,7 @@ struct signalling_host {
     struct counters *counters;
     void (*send)(void *context, const struct net_peer *peer, const uint8_t *pdu, size_t length);
     void (*event)(void *context, const struct llcx_event *event);
+    void (*change_flow)(void *context, uint32_t tlli, const struct flow_change *change);
 };
 
 struct signalling *signalling_create(const struct config *config, struct topology *topology,

@@ -118,6 +118,10 @@ void gn_refuse_teid(struct worker *worker, struct rte_mbuf *m, uint32_t teid);
 /* output.c */
 void output_put(struct worker *worker, enum net_side side, struct rte_mbuf *m);
 void output_downlink(struct worker *worker, struct mobile *mobile);
+void output_change_flow(struct worker *worker, struct mobile *mobile,
+                        const struct flow_change *change);
+/* Turns the mobile's downlink to another cell. */
+void output_move(struct worker *worker, struct mobile *mobile, struct llcx_cell cell);
 void output_uplink(struct worker *worker, struct context *context, struct rte_mbuf *npdu);
 /* Ciphers and sends all that has been put out. */
 void output_flush(struct worker *worker);

@@ -1,6 +1,7 @@
 /* The SGSN's side of BSSGP's network management (TS 48.018 clause 8). */
 #pragma once
 
+#include "gb/bucket.h"
 #include "gb/ns.h"
 
 /* For each NSE. */
@@ -16,6 +17,11 @@ struct bssgp_host {
     void *(*cell_add)(void *context, uint16_t nsei, uint16_t bvci);
     void (*cell_remove)(void *context, void *cell);
     void (*cell_update)(void *context, void *cell, bool blocked);
+    void (*cell_reset)(void *context, void *cell, const uint8_t *identifier);
+    void (*cell_terms)(void *context, void *cell, struct bucket_terms terms,
+                       struct bucket_terms mobile_default, uint64_t now);
+    void (*mobile_terms)(void *context, uint16_t nsei, uint16_t bvci, uint32_t tlli,
+                         struct bucket_terms terms);
 };
 
 /* NULL if memory is short. Destroying removes every cell. */

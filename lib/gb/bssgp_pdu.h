@@ -46,6 +46,7 @@ enum bssgp_iei {
     BSSGP_IE_TAG = 0x1e,
     BSSGP_IE_TLLI = 0x1f,
     BSSGP_IE_FEATURE_BITMAP = 0x3b,
+    BSSGP_IE_FLOW_CONTROL_GRANULARITY = 0x7e,
 };
 
 enum bssgp_cause {

@@ -84,6 +84,7 @@ static enum counter on_bvc_reset(const struct received *rx)
         if (!bvc)
             return reject(rx, BSSGP_CAUSE_SGSN_CONGESTION, C_drop_bvc_table_full);
         memcpy(bvc->cell_identifier, identifier.value, BSSGP_CELL_IDENTIFIER_SIZE);
+        rx->bssgp->host.cell_reset(rx->bssgp->host.context, bvc->cell, identifier.value);
         bvc_set_blocked(rx->bssgp, bvc, false);
     }
     acknowledge(rx, BSSGP_BVC_RESET_ACK, bvci);
@@ -106,10 +107,27 @@ static enum counter on_bvc_block_or_unblock(const struct received *rx)
     return block ? C_bvc_block_rx : C_bvc_unblock_rx;
 }
 
+/* The bucket size at that place among the mandatory elements, and the leak rate after it. */
+static struct bucket_terms terms_at(const struct received *rx, unsigned place)
+{
+    static const uint32_t steps[] = {1, 10, 100, 1000};
+    struct tlv granularity;
+    uint32_t step = 1;
+
+    if (tlv_find(rx->elements, BSSGP_IE_FLOW_CONTROL_GRANULARITY, &granularity) &&
+        granularity.length)
+        step = steps[granularity.value[0] & 3];
+    return (struct bucket_terms){get_be16(rx->mandatory[place].value) * step,
+                                 get_be16(rx->mandatory[place + 1].value) * step};
+}
+
 static enum counter on_flow_control_bvc(const struct received *rx)
 {
     uint8_t pdu[NS_MAX_SIGNALLING_SDU] = {BSSGP_FLOW_CONTROL_BVC_ACK};
+    const struct bssgp_host *host = &rx->bssgp->host;
 
+    host->cell_terms(host->context, bvc_find(rx->bssgp, rx->sdu->nsei, rx->sdu->bvci)->cell,
+                     terms_at(rx, 1), terms_at(rx, 3), rx->now);
     answer(rx, rx->sdu->bvci, pdu, tlv_put_u8(pdu + 1, BSSGP_IE_TAG, *rx->mandatory[0].value));
     return C_flow_control_rx;
 }
@@ -118,7 +136,10 @@ static enum counter on_flow_control_ms(const struct received *rx)
 {
     uint8_t pdu[NS_MAX_SIGNALLING_SDU] = {BSSGP_FLOW_CONTROL_MS_ACK};
     uint8_t *p = tlv_put(pdu + 1, BSSGP_IE_TLLI, rx->mandatory[0].value, TLLI_SIZE);
+    const struct bssgp_host *host = &rx->bssgp->host;
 
+    host->mobile_terms(host->context, rx->sdu->nsei, rx->sdu->bvci,
+                       get_be32(rx->mandatory[0].value), terms_at(rx, 2));
     answer(rx, rx->sdu->bvci, pdu, tlv_put_u8(p, BSSGP_IE_TAG, *rx->mandatory[1].value));
     return C_flow_control_rx;
 }

@@ -19,21 +19,26 @@ size_t bssgp_encode_imsi(uint8_t value[BSSGP_MAX_IMSI], const char *digits)
 }
 
 size_t dl_unitdata_encode(uint8_t *frame, size_t length, uint16_t bvci,
-                          const struct dl_identity *identity, const struct dl_service *service)
+                          const struct dl_identity *identity, const struct dl_radio *radio,
+                          const struct dl_service *service)
 {
     size_t size = NS_UNITDATA_HEADER + BSSGP_UNITDATA_HEADER + 4 +
                   (identity->imsi_length ? 2U + identity->imsi_length : 0) +
-                  (identity->has_old ? 6 : 0) + tlv_header_size(length);
+                  (identity->capability_length ? 2U + identity->capability_length : 0) +
+                  (identity->has_drx ? 2 + BSSGP_DRX_SIZE : 0) + (identity->has_old ? 6 : 0) +
+                  tlv_header_size(length);
     uint8_t *p = frame - size;
 
     put_be32(p, bvci); /* NS-UNITDATA and its control bits are 0 */
     p += NS_UNITDATA_HEADER;
     p[0] = BSSGP_DL_UNITDATA;
     put_be32(p + 1, identity->tlli);
-    put_be16(p + 5, service->peak_rate);
-    p[7] = (uint8_t)(!service->acknowledges << 5 | !service->signalling << 4 |
-                     service->rlc_unconfirmed << 3 | service->precedence);
-    p = tlv_put_be16(p + BSSGP_UNITDATA_HEADER, BSSGP_IE_PDU_LIFETIME, service->lifetime);
+    p = tlv_put_be16(bssgp_put_qos(p + 5, service), BSSGP_IE_PDU_LIFETIME, service->lifetime);
+    if (identity->capability_length)
+        p = tlv_put(p, BSSGP_IE_MS_RADIO_ACCESS_CAPABILITY, radio->capability,
+                    identity->capability_length);
+    if (identity->has_drx)
+        p = tlv_put(p, BSSGP_IE_DRX_PARAMETERS, radio->drx, BSSGP_DRX_SIZE);
     if (identity->imsi_length == BSSGP_MAX_IMSI) /* the usual size, copied without a call */
         p = tlv_put(p, BSSGP_IE_IMSI, identity->imsi, BSSGP_MAX_IMSI);
     else if (identity->imsi_length)

@@ -7,8 +7,15 @@
 #include "gb/tlv.h"
 
 #define BSSGP_MAX_IMSI 8
-/* NS and BSSGP headers, PDU lifetime, IMSI, old TLLI, and the LLC-PDU element's own header. */
-#define DL_UNITDATA_MAX_HEADER (NS_UNITDATA_HEADER + BSSGP_UNITDATA_HEADER + 4 + 10 + 6 + 3)
+#define BSSGP_QOS_SIZE 3
+#define BSSGP_DRX_SIZE 2
+/* TS 24.008 10.5.5.12a allows 50. */
+#define BSSGP_MAX_RADIO_CAPABILITY 56
+/* NS and BSSGP headers, PDU lifetime, radio access capability, DRX, IMSI, old TLLI, and the LLC-PDU
+ * element's own header. */
+#define DL_UNITDATA_MAX_HEADER                                                                  \
+    (NS_UNITDATA_HEADER + BSSGP_UNITDATA_HEADER + 4 + 2 + BSSGP_MAX_RADIO_CAPABILITY + 4 + 10 + \
+     6 + 3)
 
 struct ul_unitdata {
     const uint8_t *frame;
@@ -50,6 +57,14 @@ struct dl_identity {
     bool has_old;
     uint8_t imsi_length; /* 0 if it is not known */
     uint8_t imsi[BSSGP_MAX_IMSI];
+    bool has_drx;
+    uint8_t capability_length; /* 0 if it is not known */
+};
+
+/* The values that dl_identity announces. They are apart, so that it stays small. */
+struct dl_radio {
+    uint8_t drx[BSSGP_DRX_SIZE];
+    uint8_t capability[BSSGP_MAX_RADIO_CAPABILITY];
 };
 
 /* The QoS Profile (11.3.28) and the PDU Lifetime (11.3.25). */
@@ -62,9 +77,18 @@ struct dl_service {
     bool rlc_unconfirmed;
 };
 
+static inline uint8_t *bssgp_put_qos(uint8_t *p, const struct dl_service *service)
+{
+    put_be16(p, service->peak_rate);
+    p[2] = (uint8_t)(!service->acknowledges << 5 | !service->signalling << 4 |
+                     service->rlc_unconfirmed << 3 | service->precedence);
+    return p + BSSGP_QOS_SIZE;
+}
+
 /* Codes 1 to 15 digits as the mobile identity of TS 24.008 10.5.1.4. Returns its length. */
 size_t bssgp_encode_imsi(uint8_t value[BSSGP_MAX_IMSI], const char *digits);
 
 /* Writes the headers so that they end where the LLC frame starts, and returns their length. */
 size_t dl_unitdata_encode(uint8_t *frame, size_t length, uint16_t bvci,
-                          const struct dl_identity *identity, const struct dl_service *service);
+                          const struct dl_identity *identity, const struct dl_radio *radio,
+                          const struct dl_service *service);

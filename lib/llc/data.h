@@ -180,6 +180,10 @@ struct llc_tx {
 /* Picks the frame to send next (4.7.2), if there is one. The caller is free not to build it. */
 bool llc_tx_plan(struct llc_env *env, struct llc_data *link, struct llc_tx *tx);
 
+/* Drops the U or UI frame just planned. */
+void llc_tx_drop(struct llc_env *env, struct llc_data *link, const struct llc_tx *tx,
+                 enum counter why);
+
 /* Makes the frame just planned, or returns NULL and changes nothing if the pool is empty.
  * Unless `job->length` is 0, the job must run before the frame leaves. */
 struct rte_mbuf *llc_tx_build(struct llc_env *env, struct llc_data *link, struct llc_tx *tx,

@@ -84,6 +84,13 @@ bool llc_tx_plan(struct llc_env *env, struct llc_data *link, struct llc_tx *tx)
     return false;
 }
 
+void llc_tx_drop(struct llc_env *env, struct llc_data *link, const struct llc_tx *tx,
+                 enum counter why)
+{
+    queue_remove(link, tx->before, tx->pdu);
+    packet_drop(tx->pdu, env->counters, why);
+}
+
 static struct rte_mbuf *build_queued(struct llc_env *env, struct llc_data *link, struct llc_tx *tx,
                                      struct gea_job *job)
 {

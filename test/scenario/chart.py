@@ -115,6 +115,8 @@ class Outcome:
         self.replies, self.all_events = replay.replies, replay.events
         self.gn = [gtpu.decode(one.payload) for one in sent if one.destination == GGSN]
         self.gb = [one.payload for one in sent if one.destination == BSS]
+        self.gb_times = [one.time - START for one in sent if one.destination == BSS]
+        self.capture = replay.output
         require(len(self.gn) + len(self.gb) == len(sent), "a packet went to a stranger")
 
     def events(self, name: str) -> list[Json]:

@@ -9,6 +9,7 @@ foreach name : [
     'conformance',
     'embedding',
     'gn',
+    'flow_control',
     'live_clients',
     'live_daemon',
     'live_traffic',

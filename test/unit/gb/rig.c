@@ -27,11 +27,17 @@ static void record(void *context __rte_unused, const struct net_peer *peer, cons
     sent.count++;
 }
 
+static void ignore_flow(void *context __rte_unused, uint32_t tlli __rte_unused,
+                        const struct flow_change *change __rte_unused)
+{
+}
+
 void rig_start(void)
 {
     char *arguments[] = {"test",           "--no-huge",     "--no-pci", "--no-shconf",
                          "--no-telemetry", "--log-level=4", "-m",       "16"};
-    const struct signalling_host host = {.counters = &rig.counters, .send = record};
+    const struct signalling_host host = {
+        .counters = &rig.counters, .send = record, .change_flow = ignore_flow};
     struct config config = config_defaults();
     struct error error;
     cpu_set_t cpus;

@@ -1,0 +1,58 @@
+/* A cell's flow control (TS 48.018 8.2), which all cores share without a lock. The control core
+ * publishes the terms, and each frame's credit is leased by compare-and-swap. */
+#pragma once
+
+#include "gb/bucket.h"
+
+#include <rte_common.h>
+#include <stdatomic.h>
+
+struct cell_leaks {
+    struct leak cell;
+    struct leak mobile; /* for each that has had no FLOW-CONTROL-MS */
+};
+
+#define CELL_LEAK_WORDS (sizeof(struct cell_leaks) / sizeof(uint64_t))
+
+struct cell_flow {
+    /* 0 until the cell announces a limit. Its last bit picks the copy of `leaks` that is in force,
+     * so a reader never waits for the writer. */
+    _Atomic uint64_t version;
+    _Atomic uint64_t leaks[2][CELL_LEAK_WORDS];
+    /* Last, and so in another cache line than the cell's state. */
+    _Atomic uint64_t bucket;
+    _Atomic uint64_t booked; /* the bucket as it will be when all who have a turn have sent */
+};
+
+static inline bool cell_flow_is_limited(const struct cell_flow *flow)
+{
+    return atomic_load_explicit(&flow->version, memory_order_acquire) != 0;
+}
+
+struct cell_leaks cell_flow_leaks(const struct cell_flow *flow);
+
+/* Takes the credit for a PDU and returns 0, or returns the octets that must leak first. */
+uint64_t cell_flow_lease(struct cell_flow *flow, const struct leak *leak, uint64_t reading,
+                         unsigned length);
+
+/* A place behind all who wait: the reading at which the PDU's turn comes. 0, and no place, if that
+ * is more than `patience` nanoseconds away. */
+uint64_t cell_flow_book(struct cell_flow *flow, const struct leak *leak, uint64_t reading,
+                        unsigned length, uint64_t patience);
+
+static inline bool cell_flow_has_queue(const struct cell_flow *flow, uint64_t reading)
+{
+    uint64_t booked = atomic_load_explicit(&flow->booked, memory_order_relaxed);
+
+    return booked > reading && booked > atomic_load_explicit(&flow->bucket, memory_order_relaxed);
+}
+
+/* For the control core. */
+void cell_flow_init(struct cell_flow *flow);
+void cell_flow_announce(struct cell_flow *flow, struct bucket_terms cell,
+                        struct bucket_terms mobile, uint64_t now);
+/* The BSS has taken that many octets out of the cell's buffer, or has moved them into it. */
+void cell_flow_remove(struct cell_flow *flow, uint32_t octets);
+void cell_flow_add(struct cell_flow *flow, uint32_t octets, uint64_t now);
+/* Leases a PDU's credit out of turn. */
+bool cell_flow_admit(struct cell_flow *flow, unsigned length, uint64_t now);
