@@ -293,18 +293,11 @@ struct control *control_create(struct engine *engine)
                                       .role = LLC_SGSN,
                                       .limits = limits_of(&config->llc)};
     control->subscribers = memory_map(config->max_subscribers * sizeof(struct subscriber));
-<<<<<<< HEAD
-    control->signalling = signalling_create(
-        config, engine->topology,
-        &(struct signalling_host){control, &control->core.counters, send_gb_pdu, post_gb_event});
-    if (!control->subscribers || !control->signalling || !tunnels_init(control) ||
-=======
     control->signalling =
         signalling_create(config, engine->topology,
                           &(struct signalling_host){control, &control->core.counters, send_gb_pdu,
                                                     post_gb_event, change_flow});
-    if (!control->subscribers || !control->signalling ||
->>>>>>> 412feb5 (Keep the downlink to each cell's and each mobile's bucket)
+    if (!control->subscribers || !control->signalling || !tunnels_init(control) ||
         !timers_init(&control->timers, (size_t)config->max_subscribers * LLC_SAPIS))
         return NULL;
     return control;

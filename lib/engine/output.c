@@ -143,14 +143,8 @@ void output_downlink(struct worker *worker, struct mobile *mobile)
             return;
         }
         worker->tx_job_count += job->length != 0;
-<<<<<<< HEAD
-        downlink_wrap(frame, &peer, mobile->cell.bvci, &mobile->identity,
-                      downlink_service(&tx.header, tx.qos), worker->llc.now);
-        output_put(worker, NET_GB, frame);
-=======
         downlink_wrap(frame, &peer, mobile->cell.bvci, &mobile->identity, &mobile->radio, service,
                       worker->llc.now);
-        put_out(worker, NET_GB, frame);
->>>>>>> 412feb5 (Keep the downlink to each cell's and each mobile's bucket)
+        output_put(worker, NET_GB, frame);
     }
 }
