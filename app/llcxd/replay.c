@@ -15,7 +15,7 @@ struct node {
 static bool assemble(struct node *node, const struct options *options, const struct config *config,
                      struct error *error)
 {
-    if (!script_read(&node->script, options->commands, error) || !engine_start_eal(config, error))
+    if (!script_read(&node->script, options->commands, error) || !engine_start_eal(NULL, error))
         return false;
     node->engine = engine_create(config, ENGINE_VIRTUAL_TIME, error);
     if (!node->engine)

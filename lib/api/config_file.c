@@ -137,6 +137,20 @@ static int on_key(void *context, const char *section, const char *name, const ch
     return 1;
 }
 
+/* A side with a device but no driver would quietly run on sockets. */
+static bool check_device(const struct config_side *side, const char *path, const char *section,
+                         struct error *error)
+{
+    bool ethdev = side->driver == CONFIG_DRIVER_ETHDEV;
+
+    if (ethdev && !side->device[0])
+        return fail(error, "%s: device: missing from [%s], which has driver = ethdev", path,
+                    section);
+    return ethdev || !(side->device[0] || side->vlan || config_has_gateway(side)) ||
+           fail(error, "%s: [%s] has a device, gateway or vlan, which need driver = ethdev", path,
+                section);
+}
+
 bool config_file_read(struct config *config, const char *path, struct error *error)
 {
     struct reading reading = {.config = config};
@@ -158,7 +172,8 @@ bool config_file_read(struct config *config, const char *path, struct error *err
         if (config_keys[i].required && !reading.key_line[i])
             return fail(error, "%s: %s: missing from [%s]", path, config_keys[i].name,
                         config_keys[i].section);
-    return true;
+    return check_device(&config->side[NET_GB], path, "gb", error) &&
+           check_device(&config->side[NET_GN], path, "gn", error);
 }
 
 bool config_set(struct config *config, const char *section, const char *key, const char *value,

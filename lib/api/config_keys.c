@@ -3,7 +3,9 @@
 #include <assert.h>
 #include <bsd/stdlib.h>
 #include <bsd/string.h>
+#include <ctype.h>
 #include <rte_common.h>
+#include <sched.h>
 #include <strings.h>
 
 #define PEER_SEPARATORS ", \t\"'"
@@ -75,6 +77,48 @@ static bool read_address(__rte_unused const struct config_key *key, const char *
                 value);
 }
 
+static bool read_own_address(__rte_unused const struct config_key *key, const char *value,
+                             void *member, struct error *error)
+{
+    struct config_side *side = (void *)((char *)member - offsetof(struct config_side, address));
+    struct net_prefix prefix;
+
+    if (!net_prefix_parse(&prefix, value))
+        return fail(error,
+                    "must be one IPv4 or IPv6 address, with or without a /length and without a "
+                    "port, not \"%.60s\"",
+                    value);
+    side->address = prefix.address;
+    side->prefix_length = prefix.length;
+    side->has_prefix = strchr(value, '/');
+    return true;
+}
+
+static bool read_cpus(__rte_unused const struct config_key *key, const char *value, void *member,
+                      struct error *error)
+{
+    struct config_cpus *cpus = member;
+    const char *rest = value;
+
+    cpus->count = 0;
+    while (*(rest += strspn(rest, PEER_SEPARATORS))) {
+        char *end;
+        unsigned long first = strtoul(rest, &end, 10);
+        unsigned long last = *end == '-' ? strtoul(end + 1, &end, 10) : first;
+
+        if (!isdigit((unsigned char)*rest) || !isdigit((unsigned char)end[-1]) || last < first ||
+            last >= CPU_SETSIZE)
+            return fail(error, "must be CPU numbers or ranges, such as 2-5,1, not \"%.60s\"",
+                        value);
+        if (cpus->count + last - first >= RTE_DIM(cpus->cpu))
+            return fail(error, "lists more than %zu CPUs", RTE_DIM(cpus->cpu));
+        while (first <= last)
+            cpus->cpu[cpus->count++] = (uint16_t)first++;
+        rest = end;
+    }
+    return true;
+}
+
 static bool read_peers(__rte_unused const struct config_key *key, const char *value, void *member,
                        struct error *error)
 {
@@ -109,6 +153,7 @@ static bool read_peers(__rte_unused const struct config_key *key, const char *va
 /* docs/configuration.md has to name every one. */
 const struct config_key config_keys[] = {
     NODE(workers, NUMBER(1, CONFIG_MAX_WORKERS)),
+    NODE(cpus, read_cpus),
     NODE(max_subscribers, NUMBER(1, CONFIG_MAX_SUBSCRIBERS)),
     NODE(max_contexts, NUMBER(1, 4 * CONFIG_MAX_SUBSCRIBERS)),
     NODE(buffers, NUMBER(1024, 16000000)),
@@ -119,12 +164,17 @@ const struct config_key config_keys[] = {
     NODE(socket_mode, read_mode),
     NODE(socket_group, read_text, .max = sizeof(((struct config *)0)->socket_group) - 1),
     SIDES(driver, read_driver),
-    SIDES(address, read_address, .required = true),
+    SIDES(address, read_own_address, .required = true),
     SIDES(port, NUMBER(1, 65535)),
     SIDES(peers, read_peers, .required = true),
     SIDES(mtu, NUMBER(576, 65535)),
     SIDES(gso, read_boolean),
     KEY("gb", pdu_lifetime_ms, pdu_lifetime, NUMBER(100, 30000)),
+    SIDES(device, read_text, .max = CONFIG_DEVICE_SIZE - 1),
+    SIDES(gateway, read_address),
+    SIDES(vlan, NUMBER(1, 4094)),
+    SIDES(queues, NUMBER(1, CONFIG_MAX_WORKERS + 1)),
+    SIDES(descriptors, NUMBER(64, 32768)),
     LLC(min_t200, NUMBER(1, 4095)),
     LLC(min_n200, NUMBER(1, 15)),
     LLC(max_n201_u, NUMBER(140, 1520)),

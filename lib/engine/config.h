@@ -3,9 +3,13 @@
 
 #include "net/address.h"
 
+#include <rte_pci.h>
+
 #define CONFIG_MAX_WORKERS 64
 #define CONFIG_MAX_SUBSCRIBERS 16000000
 #define CONFIG_MAX_PEERS 64
+#define CONFIG_DEVICE_SIZE 256
+#define CONFIG_PCI_ADDRESS_SIZE PCI_PRI_STR_SIZE
 
 enum config_driver {
     CONFIG_DRIVER_SOCKET,
@@ -20,6 +24,14 @@ struct config_side {
     bool gso;
     struct net_prefix peers[CONFIG_MAX_PEERS];
     unsigned peer_count;
+    /* The ethdev driver's: */
+    char device[CONFIG_DEVICE_SIZE];
+    bool has_prefix;
+    uint8_t prefix_length;      /* of the address's 128 bits */
+    struct net_address gateway; /* all zeros for none */
+    unsigned vlan;              /* 0 for no tag */
+    unsigned queues;            /* 0: as many as are of use */
+    unsigned descriptors;
 };
 
 /* What we accept in XID negotiation (table 6). 0 sets no limit. */
@@ -34,8 +46,15 @@ struct config_llc {
     unsigned max_ku;
 };
 
+/* The workers' in their order, and then the control core's. */
+struct config_cpus {
+    uint16_t cpu[CONFIG_MAX_WORKERS + 1];
+    unsigned count;
+};
+
 struct config {
     unsigned workers;
+    struct config_cpus cpus;
     unsigned max_subscribers;
     unsigned max_contexts; /* 0: twice max_subscribers */
     unsigned buffers;      /* 0: by the number of workers */
@@ -63,8 +82,48 @@ static inline struct config config_defaults(void)
         .socket_mode = 0600,
         .side =
             {
-                [NET_GB] = {.port = 23000, .mtu = 1500, .gso = true},
-                [NET_GN] = {.port = 2152, .mtu = 1500, .gso = true},
+                [NET_GB] = {.port = 23000, .mtu = 1500, .gso = true, .descriptors = 1024},
+                [NET_GN] = {.port = 2152, .mtu = 1500, .gso = true, .descriptors = 1024},
             },
     };
+}
+
+static inline bool config_lists_peer(const struct config_side *side,
+                                     const struct net_address *address)
+{
+    for (unsigned i = 0; i < side->peer_count; i++)
+        if (net_prefix_contains(&side->peers[i], address))
+            return true;
+    return false;
+}
+
+static inline bool config_has_gateway(const struct config_side *side)
+{
+    return !net_address_equal(&side->gateway, &(struct net_address){{0}});
+}
+
+/* Whether a `device` is a PCI address, with or without arguments, and if so its full form. */
+static inline bool config_pci_address(const char *device, char address[CONFIG_PCI_ADDRESS_SIZE])
+{
+    struct rte_pci_addr parsed;
+
+    snprintf(address, CONFIG_PCI_ADDRESS_SIZE, "%.*s", (int)strcspn(device, ","), device);
+    if (rte_pci_addr_parse(address, &parsed) != 0)
+        return false;
+    rte_pci_device_name(&parsed, address, CONFIG_PCI_ADDRESS_SIZE);
+    return true;
+}
+
+static inline bool config_shares_port(const struct config *config)
+{
+    const struct config_side *gb = &config->side[NET_GB];
+    const struct config_side *gn = &config->side[NET_GN];
+    char addresses[NET_SIDES][CONFIG_PCI_ADDRESS_SIZE];
+
+    if (gb->driver != CONFIG_DRIVER_ETHDEV || gn->driver != CONFIG_DRIVER_ETHDEV)
+        return false;
+    if (config_pci_address(gb->device, addresses[NET_GB]) &&
+        config_pci_address(gn->device, addresses[NET_GN]))
+        return strcmp(addresses[NET_GB], addresses[NET_GN]) == 0;
+    return strcmp(gb->device, gn->device) == 0;
 }

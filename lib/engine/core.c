@@ -11,12 +11,18 @@
 #define POLLED_SPIN (200 * TIME_US)
 #define POLLED_LONGEST_NAP (2 * TIME_MS)
 
+static void wake(struct io *io, unsigned index)
+{
+    doorbell_ring(&container_of(io, struct core, io)->engine->cores[index]->bell);
+}
+
 bool core_init(struct core *core, struct engine *engine, unsigned index,
                enum progress (*step)(struct core *core))
 {
     core->engine = engine;
     core->step = step;
-    core->io = (struct io){.core = index, .counters = &core->counters, .pool = engine->pool};
+    core->io =
+        (struct io){.core = index, .counters = &core->counters, .pool = engine->pool, .wake = wake};
     core->due = TIME_NEVER;
     core->deadline = TIME_NEVER;
     engine->cores[index] = core;
@@ -88,12 +94,13 @@ static struct wakers wakers_of(const struct core *core)
         return wakers;
     for (unsigned i = 0; i < driver_count(engine); i++) {
         struct driver *driver = engine->driver[i];
+        int descriptor = driver->ops->descriptor ? driver->ops->descriptor(driver, core->io.core)
+                                                 : DRIVER_POLLED;
 
-        if (driver->ops->descriptor)
-            wakers.descriptors[wakers.count++] =
-                (struct pollfd){driver->ops->descriptor(driver, core->io.core), POLLIN, 0};
-        else
+        if (descriptor == DRIVER_POLLED)
             wakers.polled = true;
+        else
+            wakers.descriptors[wakers.count++] = (struct pollfd){descriptor, POLLIN, 0};
     }
     return wakers;
 }

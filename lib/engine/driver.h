@@ -9,6 +9,8 @@ struct io {
     uint64_t now;
     struct counters *counters;
     struct rte_mempool *pool;
+    /* Makes that core run its loop, and so tend(), once more. */
+    void (*wake)(struct io *io, unsigned core);
 };
 
 struct driver {
@@ -28,7 +30,7 @@ struct driver_ops {
     void (*send)(struct driver *driver, struct io *io, struct rte_mbuf **packets, unsigned count);
 
     /* Optional. A descriptor that is readable when receive() has something for this core, or
-     * DRIVER_NO_INPUT. A driver without it is polled between short sleeps. */
+     * DRIVER_NO_INPUT. With DRIVER_POLLED, or without this, it is polled between short sleeps. */
     int (*descriptor)(struct driver *driver, unsigned core);
 
     /* Optional. Housekeeping, once a loop on every core. Returns when it is next due. */
@@ -36,6 +38,7 @@ struct driver_ops {
 };
 
 #define DRIVER_NO_INPUT (-1)
+#define DRIVER_POLLED (-2)
 #define DRIVER_RX_HEADROOM 128
 /* Ethernet with a VLAN tag, IPv6, and UDP or GRE. */
 #define DRIVER_TX_HEADROOM 68

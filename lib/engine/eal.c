@@ -1,35 +1,141 @@
 /* The EAL's arguments are ours to write, not the operator's. */
 #include "engine/engine.h"
+#include "engine/pci.h"
 
 #include <rte_eal.h>
 #include <rte_errno.h>
+#include <rte_log.h>
 #include <sched.h>
+
+/* The variable that says where the EAL makes its folder. */
+#define RUNTIME "RUNTIME_DIRECTORY"
+/* An mbuf's own fields, and its share of the pool's ring. */
+#define BUFFER_OVERHEAD 384
+/* Descriptors, and the port drivers' own tables. */
+#define PORT_MEMORY (64UL << 20)
+
+struct arguments {
+    char *word[16];
+    int count;
+    char lcores[16];
+    char devices[NET_SIDES][CONFIG_DEVICE_SIZE];
+    unsigned device_count;
+};
+
+static void add(struct arguments *arguments, char *word)
+{
+    arguments->word[arguments->count++] = word;
+}
+
+static bool uses_pci(const struct config *config, unsigned side,
+                     char address[CONFIG_PCI_ADDRESS_SIZE])
+{
+    return config && config->side[side].driver == CONFIG_DRIVER_ETHDEV &&
+           config_pci_address(config->side[side].device, address);
+}
+
+bool engine_dma_node(const struct config *config, int *node)
+{
+    char address[CONFIG_PCI_ADDRESS_SIZE];
+
+    for (unsigned side = 0; side < NET_SIDES; side++) {
+        if (uses_pci(config, side, address)) {
+            *node = pci_numa_node(address);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The EAL touches only those that it is allowed, and chooses the IOVA mode that they need. */
+static bool allow_devices(struct arguments *arguments, const struct config *config,
+                          struct error *error)
+{
+    for (unsigned side = 0; side < NET_SIDES; side++) {
+        char address[CONFIG_PCI_ADDRESS_SIZE];
+        struct error cause;
+
+        if (!uses_pci(config, side, address) || (side == NET_GN && config_shares_port(config)))
+            continue;
+
+        unsigned long buffers = arguments->device_count ? 0 : config->buffers;
+        if (!pci_check(address, buffers * (PACKET_BUFFER_SIZE + BUFFER_OVERHEAD) + PORT_MEMORY,
+                       &cause))
+            return fail(error, "[%s] device: %s", side == NET_GB ? "gb" : "gn", cause.text);
+        add(arguments, "-a");
+        add(arguments, memcpy(arguments->devices[arguments->device_count++],
+                              config->side[side].device, CONFIG_DEVICE_SIZE));
+    }
+    return true;
+}
+
+/* The EAL makes a folder that it will not use, and for all users but root in one place. It is
+ * pointed where it cannot, and its complaint is not shown. */
+static int start_without_trace(struct arguments *arguments)
+{
+    const char *current = getenv(RUNTIME);
+    char *before = current ? strdup(current) : NULL;
+    FILE *nowhere = fopen("/dev/null", "we");
+
+    setenv(RUNTIME, "/dev/null", 1);
+    rte_openlog_stream(nowhere);
+
+    int result = rte_eal_init(arguments->count, arguments->word);
+    rte_openlog_stream(stderr);
+    if (nowhere)
+        fclose(nowhere);
+    if (before)
+        setenv(RUNTIME, before, 1);
+    else
+        unsetenv(RUNTIME);
+    free(before);
+    return result;
+}
+
+static bool start(struct arguments *arguments, struct error *error)
+{
+    if (arguments->device_count) {
+        add(arguments, "--in-memory");
+        return rte_eal_init(arguments->count, arguments->word) >= 0 ||
+               fail(error,
+                    "cannot start DPDK: %s; see its messages above, and check that this user may "
+                    "use hugepages and lock memory (ulimit -l)",
+                    rte_strerror(rte_errno));
+    }
+
+    /* The engine brings its own heap, so the EAL's holds only DPDK's own small things. */
+    char *words[] = {"--no-huge", "-m64", "--no-pci", "--no-shconf", "--iova-mode=va"};
+    for (size_t i = 0; i < RTE_DIM(words); i++)
+        add(arguments, words[i]);
+    return start_without_trace(arguments) >= 0 ||
+           fail(error, "cannot start DPDK: %s", rte_strerror(rte_errno));
+}
 
 bool engine_start_eal(const struct config *config, struct error *error)
 {
     static bool started;
+    static bool has_pci;
+    struct arguments arguments = {
+        .word = {"llcx", "--lcores", arguments.lcores, "--no-telemetry", "--log-level=*:error"},
+        .count = 5};
     cpu_set_t allowed;
-    char lcores[16];
+    int node;
     int cpu = 0;
 
-    (void)config;
     if (started)
-        return true;
+        return has_pci || !engine_dma_node(config, &node) ||
+               fail(error, "a PCI device must belong to the first node that a process opens");
     if (sched_getaffinity(0, sizeof(allowed), &allowed) != 0)
         return fail(error, "cannot read the CPU affinity: %s", strerror(errno));
     while (!CPU_ISSET(cpu, &allowed))
         cpu++;
-    snprintf(lcores, sizeof(lcores), "0@%d", cpu);
-
-    /* The engine brings its own heap, so the EAL's holds only DPDK's own small things. */
-    char *arguments[] = {"llcx",           "--lcores",           lcores,        "--no-huge",
-                         "-m64",           "--no-pci",           "--no-shconf", "--no-telemetry",
-                         "--iova-mode=va", "--log-level=*:error"};
-    if (rte_eal_init(RTE_DIM(arguments), arguments) < 0)
-        return fail(error, "cannot start DPDK: %s", rte_strerror(rte_errno));
+    snprintf(arguments.lcores, sizeof(arguments.lcores), "0@%d", cpu);
+    if (!allow_devices(&arguments, config, error) || !start(&arguments, error))
+        return false;
 
     /* The EAL has pinned this thread, and the cores would inherit that. */
     sched_setaffinity(0, sizeof(allowed), &allowed);
     started = true;
+    has_pci = arguments.device_count;
     return true;
 }

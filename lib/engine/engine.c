@@ -92,16 +92,27 @@ static void free_rings(struct engine *engine)
     rte_free(engine->events);
 }
 
+/* A replay opens no device, whatever the configuration names. */
+static const struct config *devices_of(const struct engine *engine)
+{
+    return engine->clock == ENGINE_REAL_TIME ? &engine->config : NULL;
+}
+
 static bool make_pools(struct engine *engine, struct error *error)
 {
     const struct config *config = &engine->config;
     char name[RTE_MEMPOOL_NAMESIZE];
+    int node;
+
+    /* A NIC reaches only the EAL's hugepages. */
+    if (!engine_dma_node(devices_of(engine), &node))
+        node = engine->heap.socket_id;
 
     /* A cache can hold one and a half times its size; together they stay within a quarter. */
     unsigned cache = RTE_MIN((unsigned)BUFFER_CACHE, config->buffers / 6 / (config->workers + 2));
     snprintf(name, sizeof(name), "buffers%u", engine->id);
     engine->pool = rte_pktmbuf_pool_create(name, config->buffers, cache, sizeof(struct packet),
-                                           PACKET_BUFFER_SIZE, engine->heap.socket_id);
+                                           PACKET_BUFFER_SIZE, node);
     if (!engine->pool)
         return fail(error, "cannot make %u buffers: %s", config->buffers, rte_strerror(rte_errno));
 
@@ -193,7 +204,7 @@ struct engine *engine_create(const struct config *config, enum engine_clock cloc
     }
     *engine = (struct engine){.config = *config, .clock = clock, .id = engines++};
     fill_in_defaults(&engine->config);
-    if (engine_start_eal(config, error) &&
+    if (engine_start_eal(devices_of(engine), error) &&
         heap_create(&engine->heap, engine->id, heap_size(&engine->config), error) &&
         make_pools(engine, error) && make_tables(engine, error) && make_cores(engine, error))
         return engine;

@@ -18,8 +18,12 @@ enum engine_clock {
     ENGINE_VIRTUAL_TIME, /* moved by engine_set_time() and by the packets' own times */
 };
 
-/* Starts DPDK's EAL for this process, unless that was done. It needs no hugepages, root or NIC. */
+/* Starts DPDK's EAL for this process, unless that was done. It needs no hugepages, root or NIC,
+ * but for the PCI devices that `config` names. That may be NULL. */
 bool engine_start_eal(const struct config *config, struct error *error);
+
+/* Whether a PCI device must reach the buffers, and if so its NUMA node, or -1 for any. */
+bool engine_dma_node(const struct config *config, int *node);
 
 /* The kernels are chosen by the host, before this. Returns NULL on failure. */
 struct engine *engine_create(const struct config *config, enum engine_clock clock,

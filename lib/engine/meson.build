@@ -23,6 +23,7 @@ engine = declare_dependency(
             'memory.c',
             'mobile_flow.c',
             'output.c',
+            'pci.c',
             'requests.c',
             'signalling.c',
             'stages.c',

@@ -17,14 +17,6 @@ struct last_peer {
     int nsei;
 };
 
-static bool is_listed(const struct config_side *side, const struct net_address *address)
-{
-    for (unsigned i = 0; i < side->peer_count; i++)
-        if (net_prefix_contains(&side->peers[i], address))
-            return true;
-    return false;
-}
-
 static void identify(const struct engine *engine, const struct packet *packet,
                      struct last_peer *last)
 {
@@ -32,7 +24,7 @@ static void identify(const struct engine *engine, const struct packet *packet,
         return;
     last->peer = packet->peer;
     last->known = true;
-    last->listed = is_listed(&engine->config.side[packet->side], &packet->peer.address);
+    last->listed = config_lists_peer(&engine->config.side[packet->side], &packet->peer.address);
     if (last->listed && packet->side == NET_GB)
         last->nsei = topology_nsei_of(engine->topology, &packet->peer);
 }

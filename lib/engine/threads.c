@@ -14,8 +14,27 @@ static void ring_all(struct engine *engine)
         doorbell_ring(&engine->cores[i]->bell);
 }
 
+static bool pin(const struct core *core, struct error *error)
+{
+    const struct config_cpus *cpus = &core->engine->config.cpus;
+    cpu_set_t set;
+
+    if (core->io.core >= cpus->count)
+        return true;
+    CPU_ZERO(&set);
+    CPU_SET(cpus->cpu[core->io.core], &set);
+    return pthread_setaffinity_np(core->thread, sizeof(set), &set) == 0 ||
+           fail(error, "[node] cpus: this process cannot run on CPU %u; lscpu lists the host's",
+                cpus->cpu[core->io.core]);
+}
+
 bool engine_start(struct engine *engine, struct error *error)
 {
+    unsigned cpus = engine->config.cpus.count;
+
+    if (cpus && cpus < engine->config.workers)
+        return fail(error, "[node] cpus: lists %u for %u workers; give each worker one", cpus,
+                    engine->config.workers);
     engine->stopping = false;
     for (unsigned i = 0; i < core_count(engine); i++) {
         struct core *core = engine->cores[i];
@@ -30,6 +49,10 @@ bool engine_start(struct engine *engine, struct error *error)
         if (i < engine->config.workers)
             snprintf(name, sizeof(name), "llcx-worker-%u", i);
         pthread_setname_np(core->thread, name);
+        if (!pin(core, error)) {
+            engine_stop(engine);
+            return false;
+        }
     }
     return true;
 }

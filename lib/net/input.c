@@ -33,6 +33,8 @@ enum counter net_accept_fragment(struct net_input *input, struct net_ip *ip, uin
 {
     if (!may_hold_udp(ip))
         return C_skip_other_protocol;
+    if (input->hears && !input->hears(input, ip))
+        return C_drop_unlisted_peer;
 
     enum counter outcome = net_reassemble(input->reassembly, ip, now, counters);
     if (outcome == C_ip_reassembled && ip->ipv6 && !net_ipv6_skip_extensions(ip))

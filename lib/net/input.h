@@ -8,11 +8,15 @@
 struct net_input {
     struct net_endpoint local[NET_SIDES];
     struct net_reassembly *reassembly;
+    /* Optional. Whether a fragment's sender may take up a place in `reassembly`. */
+    bool (*hears)(const struct net_input *input, const struct net_ip *ip);
 };
 
 enum net_checksums {
-    NET_TRUST_CHECKSUMS, /* the port has checked them, or offload never filled them in */
+    NET_TRUST_CHECKSUMS, /* offload may never have filled them in */
     NET_VERIFY_CHECKSUMS,
+    NET_PORT_CHECKED,     /* which says nothing of a datagram that came in fragments */
+    NET_ALLOW_UNFINISHED, /* verify, but pass what a kernel left for a NIC to finish */
 };
 
 struct net_datagram {
@@ -49,6 +53,21 @@ static inline bool net_udp_checksum_is_good(const struct net_ip *ip, size_t leng
     return net_udp_checksum(&ip->source, &ip->destination, ip->payload, length) == 0;
 }
 
+/* Such a field holds the sum of the pseudo-header alone. */
+static inline bool net_udp_checksum_is_unfinished(const struct net_ip *ip, size_t length)
+{
+    uint16_t field;
+
+    memcpy(&field, ip->payload + 6, sizeof(field));
+    return (field ^ net_sum_finish(net_pseudo_sum(&ip->source, &ip->destination, IPPROTO_UDP,
+                                                  length))) == UINT16_MAX;
+}
+
+static inline bool net_verifies(enum net_checksums checksums)
+{
+    return checksums == NET_VERIFY_CHECKSUMS || checksums == NET_ALLOW_UNFINISHED;
+}
+
 static inline enum counter net_accept_udp(const struct net_input *input, const struct net_ip *ip,
                                           enum net_checksums checksums,
                                           struct net_datagram *datagram)
@@ -66,7 +85,9 @@ static inline enum counter net_accept_udp(const struct net_input *input, const s
         return C_drop_udp_malformed;
     if (length > NET_UDP_HEADER + PACKET_MAX_LENGTH)
         return C_drop_udp_too_long;
-    if (checksums == NET_VERIFY_CHECKSUMS && !net_udp_checksum_is_good(ip, length))
+    if (net_verifies(checksums) &&
+        !(checksums == NET_ALLOW_UNFINISHED && net_udp_checksum_is_unfinished(ip, length)) &&
+        !net_udp_checksum_is_good(ip, length))
         return C_drop_udp_checksum;
     datagram->data = ip->payload + NET_UDP_HEADER;
     datagram->length = length - NET_UDP_HEADER;
@@ -93,7 +114,7 @@ static inline enum counter net_accept(struct net_input *input, const struct net_
         return net_why_refused(input, &ip, result);
     if (!net_is_local_address(input, &ip.destination))
         return C_skip_other_address;
-    if (checksums == NET_VERIFY_CHECKSUMS && !ip.ipv6 &&
+    if (net_verifies(checksums) && !ip.ipv6 &&
         net_sum_finish(net_sum(frame->data, net_ipv4_header_length(frame->data))) != 0)
         return C_drop_ip_checksum;
 
@@ -103,6 +124,8 @@ static inline enum counter net_accept(struct net_input *input, const struct net_
         if (outcome != C_ip_reassembled)
             return outcome;
         count(counters, outcome);
+        if (checksums == NET_PORT_CHECKED)
+            checksums = NET_VERIFY_CHECKSUMS;
     }
     datagram->reassembled = is_fragment;
     return net_accept_udp(input, &ip, checksums, datagram);
@@ -115,6 +138,17 @@ static inline void net_label(struct rte_mbuf *m, const struct net_datagram *data
     packet->time = now;
     packet->peer = datagram->peer;
     packet->side = (uint8_t)datagram->side;
+}
+
+/* Makes the buffer of the frame that gave `datagram` its labelled payload. */
+static inline void net_take(struct rte_mbuf *m, const struct net_datagram *datagram, uint64_t now)
+{
+    const uint8_t *data = datagram->data;
+
+    if (unlikely(datagram->reassembled))
+        data = memcpy((uint8_t *)m->buf_addr + PACKET_HEADROOM, data, datagram->length);
+    packet_narrow(m, data, datagram->length);
+    net_label(m, datagram, now);
 }
 
 /* net_accept() for an Ethernet frame in a buffer of PACKET_BUFFER_SIZE. With C_udp_rx, the packet
@@ -130,12 +164,7 @@ static inline enum counter net_receive(struct net_input *input, struct rte_mbuf 
         return C_skip_unreadable;
 
     enum counter outcome = net_accept(input, &frame, checksums, now, counters, &datagram);
-    if (outcome != C_udp_rx)
-        return outcome;
-    if (unlikely(datagram.reassembled))
-        datagram.data =
-            memcpy((uint8_t *)m->buf_addr + PACKET_HEADROOM, datagram.data, datagram.length);
-    packet_narrow(m, datagram.data, datagram.length);
-    net_label(m, &datagram, now);
+    if (outcome == C_udp_rx)
+        net_take(m, &datagram, now);
     return outcome;
 }

@@ -1,4 +1,4 @@
-node_dependencies = [engine, socket_driver]
+node_dependencies = [engine, ethdev_driver, socket_driver]
 node = declare_dependency(
     link_with: static_library('node', files('node.c'), dependencies: node_dependencies),
     dependencies: node_dependencies,

@@ -1,13 +1,19 @@
 #include "node/node.h"
 
+#include "drivers/ethdev/ethdev.h"
 #include "drivers/socket/socket.h"
 
 static struct driver *open_driver(struct node *node, const struct config *config,
                                   enum net_side side, struct error *error)
 {
-    if (config->side[side].driver != CONFIG_DRIVER_SOCKET) {
-        fail(error, "driver: this version has only the socket driver");
-        return NULL;
+    if (config->side[side].driver == CONFIG_DRIVER_ETHDEV) {
+        bool shared = config_shares_port(config);
+
+        if (shared && side == NET_GN)
+            return node->drivers[NET_GB];
+        node->close[side] = ethdev_driver_close;
+        return ethdev_driver_open(config, shared ? ETHDEV_BOTH_SIDES : ETHDEV_SIDE(side),
+                                  engine_pool(node->engine), error);
     }
     node->close[side] = socket_driver_close;
     return socket_driver_open(config, side, error);
@@ -41,7 +47,7 @@ unsigned node_close(struct node *node)
 {
     engine_stop(node->engine);
     for (unsigned side = 0; side < NET_SIDES; side++)
-        if (node->drivers[side])
+        if (node->drivers[side] && node->close[side])
             node->close[side](node->drivers[side]);
     return engine_destroy(node->engine);
 }

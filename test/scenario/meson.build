@@ -12,6 +12,7 @@ foreach name : [
     'flow_control',
     'live_clients',
     'live_daemon',
+    'live_ethdev',
     'live_traffic',
     'mobility',
     'recordings',

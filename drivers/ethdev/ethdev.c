@@ -1,0 +1,212 @@
+/* Opening and closing the driver, and its face to the engine. */
+#include "drivers/ethdev/ethdev.h"
+
+#include "drivers/ethdev/port.h"
+
+/* No event says that a full queue has room again. */
+#define BACKLOG_RETRY (50 * TIME_US)
+#define IPV6_MIN_MTU 1280
+
+static struct port *port_of(struct driver *driver)
+{
+    return container_of(driver, struct port, driver);
+}
+
+static unsigned receive_frames(struct driver *driver, struct io *io, struct rte_mbuf **packets,
+                               unsigned most)
+{
+    return lane_receive(&port_of(driver)->lanes[io->core], io, packets, most);
+}
+
+static void send_frames(struct driver *driver, struct io *io, struct rte_mbuf **packets,
+                        unsigned count)
+{
+    struct lane *lane = &port_of(driver)->lanes[io->core];
+
+    if (unlikely(lane->wait_count))
+        lane_tend_waits(lane, io);
+    lane_send(lane, io, packets, count);
+    lane_flush(lane, io);
+}
+
+static int descriptor_of(struct driver *driver, unsigned core)
+{
+    return core < port_of(driver)->device.rx_queues ? DRIVER_POLLED : DRIVER_NO_INPUT;
+}
+
+static uint64_t tend(struct driver *driver, struct io *io)
+{
+    struct port *port = port_of(driver);
+    struct lane *lane = &port->lanes[io->core];
+    uint64_t due = io->core == port->workers ? port_upkeep(port, io) : TIME_NEVER;
+
+    if (lane->wait_count)
+        due = time_min(due, lane_tend_waits(lane, io));
+    lane_flush(lane, io);
+    if (lane->backlog.ring && !lane_drain(lane, io))
+        due = time_min(due, io->now + BACKLOG_RETRY);
+    if (io->now >= lane->next_expiry) {
+        net_reassembly_expire(lane->input.reassembly, io->now, io->counters);
+        lane->next_expiry = io->now + TIME_S;
+    }
+    /* Frames that gave the engine nothing may have more behind them. */
+    if (lane->busy)
+        due = io->now;
+    lane->busy = false;
+    return due;
+}
+
+static void *zeroed(size_t size)
+{
+    void *memory = aligned_alloc(RTE_CACHE_LINE_SIZE, RTE_CACHE_LINE_ROUNDUP(size));
+
+    return memory ? memset(memory, 0, size) : NULL;
+}
+
+static struct rte_ring *make_ring(unsigned element, unsigned size)
+{
+    struct rte_ring *ring = zeroed((size_t)rte_ring_get_memsize_elem(element, size));
+
+    if (ring)
+        rte_ring_init(ring, "port", size, RING_F_SC_DEQ);
+    return ring;
+}
+
+static bool make_lanes(struct port *port)
+{
+    port->errands = make_ring(sizeof(struct errand), PORT_ERRANDS);
+    port->lanes = zeroed((port->workers + 1) * sizeof(struct lane));
+
+    bool made = port->errands && port->lanes;
+    for (unsigned core = 0; made && core <= port->workers; core++) {
+        struct lane *lane = &port->lanes[core];
+
+        lane->port = port;
+        lane->input = (struct net_input){
+            .local = {port->interfaces[NET_GB].local, port->interfaces[NET_GN].local},
+            .reassembly = net_reassembly_create(),
+            .hears = lane_hears,
+        };
+        made = lane->input.reassembly;
+        if (made && core < port->device.tx_queues)
+            made = (lane->backlog.ring = make_ring(sizeof(void *), PORT_BACKLOG));
+    }
+    return made;
+}
+
+static bool add_interface(struct interface *interface, const struct config_side *side,
+                          struct device_needs *needs, struct error *error)
+{
+    interface->config = *side;
+    interface->local = (struct net_endpoint){side->address, (uint16_t)side->port};
+    interface->vlan = (uint16_t)side->vlan;
+    interface->ipv4 = net_address_is_ipv4(&side->address);
+    if (config_has_gateway(side) && net_address_is_ipv4(&side->gateway) != interface->ipv4)
+        return fail(error, "gateway: must have the same IP version as address");
+    if (!interface->ipv4 && side->mtu < IPV6_MIN_MTU)
+        return fail(error, "mtu: IPv6 needs at least %d", IPV6_MIN_MTU);
+
+    needs->queues = RTE_MAX(needs->queues, side->queues);
+    needs->descriptors = RTE_MAX(needs->descriptors, side->descriptors);
+    needs->mtu = RTE_MAX(needs->mtu, side->mtu);
+    needs->ipv4 |= interface->ipv4;
+    if (!interface->ipv4) {
+        nd_groups(&side->address, needs->groups + needs->group_count);
+        needs->group_count += 2;
+    }
+    return true;
+}
+
+static bool start(struct port *port, const struct config *config, unsigned sides,
+                  struct rte_mempool *pool, struct error *error)
+{
+    struct device_needs needs = {.workers = config->workers, .pool = pool};
+    const struct interface *gb = &port->interfaces[NET_GB];
+    const struct interface *gn = &port->interfaces[NET_GN];
+
+    for (unsigned side = 0; side < NET_SIDES; side++) {
+        struct interface *interface = &port->interfaces[side];
+
+        interface->vlan = PORT_NO_VLAN_MATCHES;
+        if (sides & ETHDEV_SIDE(side) &&
+            !add_interface(interface, &config->side[side], &needs, error))
+            return false;
+    }
+    if (sides == ETHDEV_BOTH_SIDES && gb->local.port == gn->local.port &&
+        net_address_equal(&gb->local.address, &gn->local.address))
+        return fail(error, "port: sides that share a device need another address or another port");
+    if (!device_start(&port->device, &needs, error))
+        return false;
+    port->link_up = device_has_link(&port->device);
+    return make_lanes(port) || fail(error, "out of memory");
+}
+
+static struct driver *open_on(struct device *device, const struct config *config, unsigned sides,
+                              struct rte_mempool *pool, struct error *error)
+{
+    static const struct driver_ops ops = {
+        .receive = receive_frames, .send = send_frames, .descriptor = descriptor_of, .tend = tend};
+    struct port *port = zeroed(sizeof(*port));
+
+    if (!port) {
+        device_close(device);
+        fail(error, "out of memory");
+        return NULL;
+    }
+    port->driver.ops = &ops;
+    port->device = *device;
+    port->workers = config->workers;
+    port->generation = 1;
+    if (start(port, config, sides, pool, error))
+        return &port->driver;
+    ethdev_driver_close(&port->driver);
+    return NULL;
+}
+
+struct driver *ethdev_driver_open_port(uint16_t port_id, const struct config *config,
+                                       unsigned sides, struct rte_mempool *pool,
+                                       struct error *error)
+{
+    return open_on(&(struct device){.id = port_id}, config, sides, pool, error);
+}
+
+struct driver *ethdev_driver_open(const struct config *config, unsigned sides,
+                                  struct rte_mempool *pool, struct error *error)
+{
+    struct device device = {0};
+
+    if (device_probe(&device, config->side[rte_bsf32(sides)].device, error))
+        return open_on(&device, config, sides, pool, error);
+    device_close(&device);
+    return NULL;
+}
+
+static void free_lane(struct lane *lane)
+{
+    struct backlog *backlog = &lane->backlog;
+
+    rte_pktmbuf_free_bulk(lane->received + lane->received_next,
+                          lane->received_count - lane->received_next);
+    rte_pktmbuf_free_bulk(backlog->front + backlog->first, backlog->count);
+    for (void *frame; backlog->ring && rte_ring_sc_dequeue(backlog->ring, &frame) == 0;)
+        rte_pktmbuf_free(frame);
+    for (unsigned i = 0; i < lane->wait_count; i++)
+        packet_queue_free(&lane->waits[i].packets);
+    free(backlog->ring);
+    net_reassembly_destroy(lane->input.reassembly);
+}
+
+void ethdev_driver_close(struct driver *driver)
+{
+    struct port *port = port_of(driver);
+    struct errand errand;
+
+    device_close(&port->device);
+    for (unsigned core = 0; port->lanes && core <= port->workers; core++)
+        free_lane(&port->lanes[core]);
+    while (port->errands && rte_ring_sc_dequeue_elem(port->errands, &errand, sizeof(errand)) == 0)
+        rte_pktmbuf_free(errand.frame);
+    free(port->errands);
+    free(port->lanes);
+    free(port);
+}

@@ -1,0 +1,182 @@
+/* From the port's frames to datagrams, and to errands for the control core. */
+#include "drivers/ethdev/port.h"
+
+#define PREFETCH_AHEAD 4
+/* Each worker's, a second. They are apart so that pings cannot crowd out resolution. */
+#define DISCOVERY_RATE 10000
+#define ECHO_RATE 1000
+
+static __rte_always_inline bool parse(const struct rte_mbuf *m, struct net_frame *frame)
+{
+    if (!net_ethernet_parse(frame, packet_data(m), m->data_len))
+        return false;
+
+    bool stripped = m->ol_flags & RTE_MBUF_F_RX_VLAN_STRIPPED;
+    size_t tags = (size_t)(frame->data - packet_data(m) - RTE_ETHER_HDR_LEN) / RTE_VLAN_HLEN;
+    if (stripped)
+        frame->vlan = m->vlan_tci & 0x0fff;
+    /* Two tags make it another network's, whatever the inner one says. */
+    if (tags + stripped > 1)
+        frame->vlan = PORT_NO_VLAN_MATCHES - 1;
+    return true;
+}
+
+bool port_parse(const struct rte_mbuf *m, struct net_frame *frame)
+{
+    return parse(m, frame);
+}
+
+static bool is_at(const struct interface *interface, uint16_t vlan,
+                  const struct net_address *address)
+{
+    return interface->vlan == vlan && net_address_equal(&interface->local.address, address);
+}
+
+struct interface *port_interface(struct port *port, uint16_t vlan,
+                                 const struct net_address *address)
+{
+    for (unsigned side = 0; side < NET_SIDES; side++)
+        if (is_at(&port->interfaces[side], vlan, address))
+            return &port->interfaces[side];
+    return NULL;
+}
+
+bool lane_hears(const struct net_input *input, const struct net_ip *ip)
+{
+    const struct lane *lane = container_of(input, const struct lane, input);
+
+    for (unsigned side = 0; side < NET_SIDES; side++) {
+        const struct interface *interface = &lane->port->interfaces[side];
+
+        if (is_at(interface, lane->vlan, &ip->destination) &&
+            config_lists_peer(&interface->config, &ip->source))
+            return true;
+    }
+    return false;
+}
+
+/* A port's "bad" is checked again, since some say that of a UDP checksum that is merely absent. */
+static enum net_checksums checksums_of(const struct port *port, const struct rte_mbuf *m,
+                                       uint16_t type)
+{
+    if ((m->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_MASK) == RTE_MBUF_F_RX_L4_CKSUM_GOOD &&
+        (type == RTE_ETHER_TYPE_IPV6 ||
+         (m->ol_flags & RTE_MBUF_F_RX_IP_CKSUM_MASK) == RTE_MBUF_F_RX_IP_CKSUM_GOOD))
+        return NET_PORT_CHECKED;
+    /* virtio's word for data that never left the host's memory. */
+    if ((m->ol_flags & RTE_MBUF_F_RX_L4_CKSUM_MASK) == RTE_MBUF_F_RX_L4_CKSUM_NONE)
+        return NET_ALLOW_UNFINISHED;
+    return device_is_on_kernel(&port->device) ? NET_ALLOW_UNFINISHED : NET_VERIFY_CHECKSUMS;
+}
+
+/* The limit under which the control core gets the frame, or NULL if it is none of its business. */
+static struct limiter *limiter_for(struct lane *lane, const struct net_frame *frame, bool unicast)
+{
+    struct net_ip ip;
+
+    if (frame->type == RTE_ETHER_TYPE_ARP)
+        return arp_concerns(lane->port, frame) ? &lane->discovery : NULL;
+    if (net_ip_parse(&ip, frame) != NET_IP_OK ||
+        ip.protocol != (ip.ipv6 ? IPPROTO_ICMPV6 : IPPROTO_ICMP))
+        return NULL;
+    if (nd_is_discovery(&ip))
+        return &lane->discovery;
+    return unicast && port_interface(lane->port, frame->vlan, &ip.destination) ? &lane->echo : NULL;
+}
+
+static __rte_noinline void divert(struct lane *lane, struct io *io, struct rte_mbuf *m,
+                                  enum counter otherwise)
+{
+    struct net_frame frame;
+    bool unicast = !(packet_data(m)[0] & RTE_ETHER_GROUP_ADDR);
+    struct limiter *limiter = parse(m, &frame) ? limiter_for(lane, &frame, unicast) : NULL;
+
+    if (!limiter)
+        packet_drop(m, io->counters, otherwise);
+    else if (!limiter_admit(limiter, io->now,
+                            limiter == &lane->echo ? ECHO_RATE : DISCOVERY_RATE) ||
+             !port_ask(lane->port, io, (struct errand){.frame = m}))
+        packet_drop(m, io->counters, C_drop_arp_icmp_rate);
+}
+
+/* True if `m` is now a labelled payload. Otherwise it has been taken. */
+static __rte_always_inline bool accept_frame(struct lane *lane, struct io *io, struct rte_mbuf *m)
+{
+    const struct port *port = lane->port;
+    struct net_datagram datagram = {0};
+    struct net_frame frame;
+    enum counter outcome;
+
+    if (unlikely(m->nb_segs > 1) && rte_pktmbuf_linearize(m) != 0) {
+        outcome = C_drop_frame_too_long;
+    } else if (!parse(m, &frame)) {
+        outcome = C_skip_unreadable;
+    } else if (frame.vlan != port->interfaces[NET_GB].vlan &&
+               frame.vlan != port->interfaces[NET_GN].vlan) {
+        outcome = C_skip_other_vlan;
+    } else if (memcmp(packet_data(m), &port->device.mac, RTE_ETHER_ADDR_LEN) != 0) {
+        /* Which is also the end of what a port hands back of its own sending. */
+        outcome = C_skip_other_mac;
+        if (packet_data(m)[0] & RTE_ETHER_GROUP_ADDR) {
+            divert(lane, io, m, outcome);
+            return false;
+        }
+    } else {
+        lane->vlan = frame.vlan;
+        outcome = net_accept(&lane->input, &frame, checksums_of(port, m, frame.type), io->now,
+                             io->counters, &datagram);
+        if (likely(outcome == C_udp_rx && port->interfaces[datagram.side].vlan == frame.vlan)) {
+            net_take(m, &datagram, io->now);
+            packet_make_room(m, DRIVER_RX_HEADROOM, 0);
+            return true;
+        }
+        if (outcome == C_skip_not_ip || outcome == C_skip_other_protocol) {
+            divert(lane, io, m, outcome);
+            return false;
+        }
+        if (outcome == C_udp_rx)
+            outcome = C_skip_other_vlan;
+    }
+    packet_drop(m, io->counters, outcome);
+    return false;
+}
+
+static void prefetch(struct rte_mbuf *m)
+{
+    rte_prefetch0(packet_data(m));
+    rte_prefetch0(packet_data(m) + RTE_CACHE_LINE_SIZE);
+    rte_prefetch0(packet_of(m));
+}
+
+unsigned lane_receive(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned most)
+{
+    const struct device *device = &lane->port->device;
+    unsigned kept = 0;
+
+    if (io->core >= device->rx_queues)
+        return 0;
+    if (lane->received_next == lane->received_count) {
+        lane->received_next = 0;
+        lane->received_count =
+            rte_eth_rx_burst(device->id, (uint16_t)io->core, lane->received, PORT_BURST);
+        if (!lane->received_count)
+            return 0;
+    }
+
+    unsigned next = lane->received_next;
+    unsigned end = lane->received_count;
+    for (unsigned i = next; i < end; i++)
+        rte_prefetch0(lane->received[i]);
+    for (unsigned i = next; i < RTE_MIN(end, next + PREFETCH_AHEAD); i++)
+        prefetch(lane->received[i]);
+    for (; next < end && kept < most; next++) {
+        if (next + PREFETCH_AHEAD < end)
+            prefetch(lane->received[next + PREFETCH_AHEAD]);
+        if (accept_frame(lane, io, lane->received[next]))
+            packets[kept++] = lane->received[next];
+    }
+    lane->received_next = next;
+    lane->busy = true;
+    count_many(io->counters, C_udp_rx, kept);
+    return kept;
+}
