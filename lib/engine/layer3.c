@@ -138,7 +138,7 @@ static void notice(struct llc_env *env, struct llc_data *link, unsigned sapi, en
         return;
     }
     for (struct context *context = mobile->contexts; context; context = context->next) {
-        if (what == LLC_NOTICE_RESET || context->sndcp.sapi == sapi) {
+        if (sndcp_concerns_all(what) || context->sndcp.sapi == sapi) {
             sndcp_notice(env, link, &context->sndcp, what);
             watch(worker, mobile, context);
         }

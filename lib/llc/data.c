@@ -91,15 +91,15 @@ void llc_data_obey(struct llc_env *env, struct llc_data *link, const struct llc_
     case LLC_ORDER_RESET:
         discard_all(env, link);
         restart(link, order->reset.old_xid);
-        link->resetting = true; /* up to the next IOV that is not pending */
         env->ops->notice(env, link, LLC_SAPI_GMM, LLC_NOTICE_RESET);
         break;
     case LLC_ORDER_IOV:
         link->iov_ui = order->iov.iov_ui;
         link->iov_pending = order->iov.pending;
-        link->resetting &= order->iov.pending;
-        if (order->iov.restart)
+        if (order->iov.restart) {
             restart_reception(link);
+            env->ops->notice(env, link, LLC_SAPI_GMM, LLC_NOTICE_UI_RESTARTED);
+        }
         break;
     case LLC_ORDER_PARAMS:
         set_params(env, link, order);

@@ -47,7 +47,6 @@ struct llc_data {
     uint8_t turn;        /* which source of user data sent last */
     bool ciphered : 1;
     bool iov_pending : 1;
-    bool resetting : 1; /* the peer may not have had the Reset yet */
     bool suspended : 1;
     bool page : 1;
     bool paged : 1;
@@ -66,6 +65,7 @@ enum llc_notice {
     LLC_NOTICE_PAGE,         /* LLGMM-PAGE-IND */
     LLC_NOTICE_FCS_FAILURES, /* LLGMM-STATUS-IND: the ends disagree on key, IOV or OC */
     LLC_NOTICE_RESET,        /* all that was requested is discarded */
+    LLC_NOTICE_UI_RESTARTED, /* later UI frames come from a peer that has been reset */
     LLC_NOTICE_ABM_ENTERED,
     LLC_NOTICE_ABM_LEFT, /* all LL-DATA-REQs are discarded */
     LLC_NOTICE_ABM_FAILED,

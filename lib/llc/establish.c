@@ -232,6 +232,12 @@ void establish_take_ua(const struct at *at, const struct u_frame *frame)
 
 void establish_take_dm(const struct at *at)
 {
+    /* The peer may have agreed to an earlier copy, in a UA that was lost. */
+    if (at->p->retransmissions)
+        negotiate_keep_rest(at, &at->p->sabm, &(struct llc_xid){.present = LLC_BIT(LLC_LAYER3)});
+    /* If this DM is for that DISC, the SABM's own answer is still to come. */
+    if (at->env->now < at->lle->disc_until)
+        lle_abandon_sabm(at);
     lle_end_command(at);
     establish_failed(at, at->p->disc_collided ? LLC_NORMAL_RELEASE : LLC_DM_RECEIVED);
 }

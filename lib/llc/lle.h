@@ -40,7 +40,8 @@ struct procedure {
 struct lle {
     struct procedure *procedure;
     struct llc_params params;
-    uint16_t added; /* the types that we brought into a response ourselves (6.4.1.6) */
+    uint16_t added;      /* the types that we brought into a response ourselves (6.4.1.6) */
+    uint64_t disc_until; /* a repeat of our last DISC may still draw a DM */
     uint32_t iov_i;
     uint32_t spent_iov_i; /* MS */
     uint8_t sapi;

@@ -155,7 +155,8 @@ void llme_iov_settled(const struct at *at, bool agreed)
 
     if (agreed)
         llme->iov_ui = at->p->xid.iov_ui;
-    order_iov(at->env, llme, false, false);
+    /* Frames in clear that crossed the Reset have moved V(UR). */
+    order_iov(at->env, llme, false, agreed && llme->resetting);
     if (agreed)
         indicate(at->env, llme, llme->resetting ? LLGMM_RESET_CNF : LLGMM_IOV_CNF, false);
     llme->resetting = false;

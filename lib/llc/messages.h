@@ -35,7 +35,7 @@ struct llc_order {
         struct {
             uint32_t iov_ui;
             bool pending; /* the peer may not have it yet, so no ciphered UI frame is sent */
-            bool restart; /* the peer is told to send from N(U) = 0 again */
+            bool restart; /* the peer sends from N(U) = 0 again */
         } iov;
         struct {
             struct rte_mbuf *frame; /* the data half now owns it */

@@ -216,11 +216,9 @@ static void commit_ui(struct llc_env *env, struct llc_data *link, const struct l
 
     count(env->counters, C_llc_ui_rx);
     strip(&rx->header, frame);
-    /* Neither a frame from before the Reset nor a stray cell update in clear may throw the
-     * overflow counter off. */
-    bool stale = link->resetting && !rx->deciphered;
-    if (!stale && (frame->data_len || rx->deciphered == link->ciphered ||
-                   rx->count - ui->v_ur < DUPLICATE_WINDOW))
+    /* A stray cell update in clear must not throw a ciphered link's overflow counter off. */
+    if (frame->data_len || rx->deciphered == link->ciphered ||
+        rx->count - ui->v_ur < DUPLICATE_WINDOW)
         note_received(ui, rx->count);
     if (link->iov_pending && rx->deciphered)
         report_iov_used(env, link, LLC_SAPI_GMM);
@@ -228,8 +226,6 @@ static void commit_ui(struct llc_env *env, struct llc_data *link, const struct l
     if (frame->data_len == 0) {
         count(env->counters, C_llc_cell_updates);
         rte_pktmbuf_free(frame);
-    } else if (stale && llc_sapi_is_user(sapi)) { /* SNDCP's numbers have started again */
-        packet_drop(frame, env->counters, C_drop_llc_released);
     } else if (llc_sapi_is_tom(sapi) &&
                !llc_tom_envelope_is_valid(packet_data(frame), frame->data_len)) {
         packet_drop(frame, env->counters, C_drop_tom_envelope);

@@ -27,10 +27,8 @@ static bool plan_queued(const struct llc_env *env, const struct llc_data *link, 
             break;
         if (sdu->priority < highest)
             continue;
-        /* 8.9.2: the peer must have the IOV first. Its SNDCP must have had the Reset, or it could
-         * join old segments to new ones of the same number. */
-        if (link->iov_pending &&
-            (is_ciphered(link, sdu) || (link->resetting && sdu->priority == PRIORITY_USER))) {
+        /* 8.9.2: the peer must have the IOV first. */
+        if (link->iov_pending && is_ciphered(link, sdu)) {
             if (sdu->priority == PRIORITY_USER)
                 break;
             continue;

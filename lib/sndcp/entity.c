@@ -26,13 +26,15 @@ void sn_drop_segments(struct llc_env *env, struct sndcp_entity *entity)
 void sndcp_notice(struct llc_env *env, struct llc_data *link, struct sndcp_entity *entity,
                   enum llc_notice notice)
 {
-    if (entity->acknowledged) {
+    if (!entity->acknowledged) {
+        /* The peer's N-PDU numbers may start again. Ours go on, or a peer that has not had the
+         * Reset yet could join old segments to new ones. */
+        if (sndcp_concerns_all(notice))
+            sn_drop_segments(env, entity);
+    } else if (notice != LLC_NOTICE_UI_RESTARTED) {
         acknowledged_rewind(env, entity);
         if (notice != LLC_NOTICE_ABM_FAILED)
             acknowledged_continue(env, link, entity);
-    } else if (notice == LLC_NOTICE_RESET) { /* TS 44.065 5.1.2.1 */
-        sn_drop_segments(env, entity);
-        entity->send_number = 0;
     }
 }
 

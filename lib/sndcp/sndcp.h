@@ -66,7 +66,12 @@ static inline unsigned sndcp_reference_nsapi(uint32_t reference)
 void sndcp_data_cnf(struct llc_env *env, struct llc_data *link, struct sndcp_entity *entity,
                     struct rte_mbuf *pdu, uint32_t reference);
 
-/* A Reset, or a change of the mode of the entity's SAPI. */
+static inline bool sndcp_concerns_all(enum llc_notice notice)
+{
+    return notice == LLC_NOTICE_RESET || notice == LLC_NOTICE_UI_RESTARTED;
+}
+
+/* One that concerns all, or a change of the mode of the entity's SAPI. */
 void sndcp_notice(struct llc_env *env, struct llc_data *link, struct sndcp_entity *entity,
                   enum llc_notice notice);
 

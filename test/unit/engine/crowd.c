@@ -101,7 +101,7 @@ static void notice(struct llc_env *env, struct llc_data *link, unsigned sapi, en
 {
     if (what == LLC_NOTICE_FCS_FAILURES)
         return;
-    if (what == LLC_NOTICE_RESET || sapi == SAPI_OF_SNDCP)
+    if (sndcp_concerns_all(what) || sapi == SAPI_OF_SNDCP)
         sndcp_notice(env, link, &member_of(link)->sndcp, what);
     else if (what == LLC_NOTICE_ABM_ENTERED)
         member_of(link)->data[LLC_SGSN].may_skip = true;

@@ -155,12 +155,12 @@ static void notice(struct llc_env *env, struct llc_data *link, unsigned sapi, en
         return;
     tally.establishments += what == LLC_NOTICE_ABM_ENTERED;
     for (unsigned i = 0; i < LLC_USER_SAPIS; i++) {
-        if (what != LLC_NOTICE_RESET && i != llc_sapi_index(sapi))
+        if (!sndcp_concerns_all(what) && i != llc_sapi_index(sapi))
             continue;
         if (sim.has_sndcp[i]) {
             for (unsigned n = 0; n < NSAPIS; n++)
                 sndcp_notice(env, link, &end->sndcp[i][n], what);
-        } else {
+        } else if (what != LLC_NOTICE_UI_RESTARTED) {
             end->streams[i]->first = end->streams[i]->confirmed = end->streams[i]->sent;
             peer_of(end)->streams[i]->receiving = false;
         }
