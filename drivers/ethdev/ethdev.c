@@ -15,7 +15,7 @@ static struct port *port_of(struct driver *driver)
 static unsigned receive_frames(struct driver *driver, struct io *io, struct rte_mbuf **packets,
                                unsigned most)
 {
-    return lane_receive(&port_of(driver)->lanes[io->core], io, packets, most);
+    return port_receive(&port_of(driver)->lanes[io->core], io, packets, most);
 }
 
 static void send_frames(struct driver *driver, struct io *io, struct rte_mbuf **packets,
@@ -25,7 +25,7 @@ static void send_frames(struct driver *driver, struct io *io, struct rte_mbuf **
 
     if (unlikely(lane->wait_count))
         lane_tend_waits(lane, io);
-    lane_send(lane, io, packets, count);
+    port_send(lane, io, packets, count);
     lane_flush(lane, io);
 }
 

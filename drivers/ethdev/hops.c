@@ -58,7 +58,7 @@ static void release(struct lane *lane, struct io *io, struct wait *wait)
     struct packet_queue packets = end_wait(lane, wait);
 
     for (struct rte_mbuf *m; (m = packet_dequeue(&packets));)
-        lane_send(lane, io, &m, 1);
+        port_send(lane, io, &m, 1);
 }
 
 static void hold(struct lane *lane, struct io *io, struct interface *interface,

@@ -47,7 +47,7 @@ static enum counter echo(struct port *port, struct io *io, uint16_t vlan, const 
     icmp_seal(reply, ip->length, &ip->destination, &ip->source);
     packet_push(m, reply - net_ip_prepend(reply, ip->length, &ip->destination, &ip->source,
                                           ip->protocol, (uint16_t)port->next_id++));
-    lane_send_ip(control_lane(port), io, interface, &link, m);
+    port_send_ip(control_lane(port), io, interface, &link, m);
     return C_pings_answered;
 }
 

@@ -47,7 +47,7 @@ static void send_packet(struct port *port, struct io *io, const struct interface
     struct rte_mbuf *m = packet_from(io->pool, packet, NET_IPV6_HEADER + get_be16(packet + 4));
 
     if (m)
-        lane_send_ip(control_lane(port), io, interface, &link, m);
+        port_send_ip(control_lane(port), io, interface, &link, m);
     else
         count(io->counters, C_drop_no_buffer);
 }

@@ -112,7 +112,7 @@ static inline bool interface_is_present(const struct interface *interface)
 }
 
 /* receive.c */
-unsigned lane_receive(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned most);
+unsigned port_receive(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned most);
 /* Sets `vlan` whether the tag is in the frame or the port has stripped it. */
 bool port_parse(const struct rte_mbuf *m, struct net_frame *frame);
 /* The first side with that address on that VLAN, or NULL. */
@@ -121,9 +121,9 @@ struct interface *port_interface(struct port *port, uint16_t vlan,
 bool lane_hears(const struct net_input *input, const struct net_ip *ip);
 
 /* send.c. What these make leaves with lane_flush(). */
-void lane_send(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned count);
+void port_send(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned count);
 /* Takes an IP packet, which it cuts to the MTU. */
-void lane_send_ip(struct lane *lane, struct io *io, const struct interface *interface,
+void port_send_ip(struct lane *lane, struct io *io, const struct interface *interface,
                   const struct net_link *link, struct rte_mbuf *m);
 
 /* hops.c. Fills in `hop` for the payload's peer, or else takes the payload. */

@@ -148,7 +148,7 @@ static void prefetch(struct rte_mbuf *m)
     rte_prefetch0(packet_of(m));
 }
 
-unsigned lane_receive(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned most)
+unsigned port_receive(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned most)
 {
     const struct device *device = &lane->port->device;
     unsigned kept = 0;

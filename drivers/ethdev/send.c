@@ -32,7 +32,7 @@ static void send_fragments(struct lane *lane, struct io *io, const struct interf
     }
 }
 
-void lane_send_ip(struct lane *lane, struct io *io, const struct interface *interface,
+void port_send_ip(struct lane *lane, struct io *io, const struct interface *interface,
                   const struct net_link *link, struct rte_mbuf *m)
 {
     if (m->data_len > interface->config.mtu) {
@@ -51,7 +51,7 @@ static __rte_noinline void send_slowly(struct lane *lane, struct io *io,
                                        struct rte_mbuf *m, uint16_t id)
 {
     net_udp_push(m, &interface->local, id);
-    lane_send_ip(lane, io, interface, &hop->link, m);
+    port_send_ip(lane, io, interface, &hop->link, m);
 }
 
 static void put_sum(uint8_t *field, uint16_t sum)
@@ -106,7 +106,7 @@ static unsigned hop_index(const struct net_peer *peer)
     return (rte_be_to_cpu_32(low) + peer->port * 61U) % LANE_HOPS;
 }
 
-void lane_send(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned count)
+void port_send(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned count)
 {
     struct port *port = lane->port;
     uint32_t generation = atomic_load_explicit(&port->generation, memory_order_acquire);
