@@ -57,8 +57,12 @@ static void run_errand(struct port *port, struct io *io, const struct errand *er
 
     if (!errand->frame) {
         struct neighbours *table = &errand->interface->neighbours;
+        struct neighbour *asked = neighbour_at(table, &errand->address);
 
-        if (!neighbour_at(table, &errand->address))
+        /* New packets wait, so the asking must outlast them. */
+        if (asked)
+            asked->solicited = 0;
+        else
             age(port, io, errand->interface, neighbour_add(table, &errand->address, io->now));
         return;
     }

@@ -26,4 +26,5 @@ test(
 subdir('api')
 subdir('conformance')
 subdir('engine')
+subdir('ethdev')
 subdir('simulation')

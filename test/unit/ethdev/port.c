@@ -1,0 +1,235 @@
+/* What NICs do, and virtual ports do not. */
+#include "nic.h"
+
+#include <rte_thash.h>
+
+TestSuite(port, .init = nic_init, .fini = nic_close);
+
+Test(port, a_full_queue_delays_frames_in_order_and_then_drops_them)
+{
+    unsigned kept = 8 + PORT_BACKLOG - 1 + 1;
+
+    nic.tx_room = 8;
+    nic_open();
+    introduce();
+    for (unsigned i = 0; i < kept + 5; i++)
+        send_to(0, BSS, 40, (uint8_t)i);
+    assert_count(drop_port_full, 5);
+    for (unsigned i = 0; i < kept; i++) {
+        cr_assert_eq(collect_fill(0), (uint8_t)i);
+        pass(0);
+    }
+    cr_assert_null(collect(0));
+}
+
+Test(port, a_core_without_a_queue_sends_in_order_through_an_owner_that_it_wakes)
+{
+    nic.config.workers = 4;
+    nic.queues = 2;
+    nic_open();
+    introduce();
+    nic.woken = 0;
+    for (uint8_t i = 0; i < 100; i++)
+        send_to(3, BSS, 40, i);
+    cr_assert(nic.woken == 1 << 1 && !collect(1));
+    send_to(1, BSS, 40, 100);
+    for (uint8_t i = 0; i <= 100; i++)
+        cr_assert_eq(collect_fill(1), i);
+    cr_assert_eq(nic.driver->ops->descriptor(nic.driver, 3), DRIVER_NO_INPUT);
+}
+
+Test(port, a_small_request_still_asks_the_port_for_whole_vectors)
+{
+    struct rte_mbuf *m;
+
+    nic_open();
+    for (uint8_t i = 0; i < 100; i++)
+        arrive(datagram_frame(NET_GB, 10, i));
+    for (uint8_t i = 0; i < 90; i++) {
+        cr_assert(take(&m, 1) == 1 && packet_data(m)[0] == i);
+        rte_pktmbuf_free(m);
+    }
+}
+
+Test(port, a_chain_is_joined_unless_it_is_longer_than_a_buffer)
+{
+    struct rte_mbuf *m;
+
+    nic_open();
+    m = datagram_frame(NET_GN, 1400, 7);
+    struct rte_mbuf *tail = packet_from(nic.pool, packet_data(m) + 30, m->data_len - 30U);
+    memset(packet_data(m) + 30, 0, tail->data_len);
+    packet_set_length(m, 30);
+    rte_pktmbuf_chain(m, tail);
+    arrive(m);
+    cr_assert(take(&m, 1) == 1 && m->nb_segs == 1 && m->data_len == 1400);
+    rte_pktmbuf_chain(m, datagram_frame(NET_GN, 2000, 7));
+    cr_assert_not(deliver(m));
+    assert_count(drop_frame_too_long, 1);
+}
+
+Test(port, padding_is_removed_and_added_as_zeros)
+{
+    nic_open();
+    introduce();
+
+    struct rte_mbuf *m = datagram_frame(NET_GB, 1, 7);
+    packet_set_length(m, 60);
+    arrive(m);
+    cr_assert(take(&m, 1) == 1 && m->data_len == 1);
+    rte_pktmbuf_free(m);
+
+    send_to(0, BSS, 1, 7);
+    m = collect(0);
+    cr_assert_eq(m->pkt_len, 60);
+    cr_assert_arr_eq(packet_data(m) + 42, (uint8_t[18]){7}, 18);
+}
+
+Test(port, every_length_leaves_with_right_checksums_or_as_fragments_within_the_mtu)
+{
+    nic.config.side[NET_GB].vlan = 5;
+    nic_open();
+    introduce();
+    for (size_t length = 1; length <= 1472; length++) {
+        send_to(0, BSS, length, (uint8_t)length);
+        cr_assert_eq(collect_fill(0), (uint8_t)length);
+    }
+    send_to(0, BSS, 1473, 1);
+    cr_assert_eq(collect(0)->pkt_len, 1518);
+    cr_assert_eq(collect(0)->pkt_len, 60);
+}
+
+Test(port, an_offloading_port_gets_the_pseudo_sum_but_not_for_fragments)
+{
+    nic.offloads = true;
+    nic_open();
+    introduce();
+    cr_assert_eq(nic.conf.txmode.offloads, RTE_ETH_TX_OFFLOAD_UDP_CKSUM);
+    send_to(0, BSS, 100, 7);
+
+    struct rte_mbuf *m = collect(0);
+    const struct rte_ipv4_hdr *ip = (const void *)(packet_data(m) + 14);
+    cr_assert_eq(m->ol_flags, RTE_MBUF_F_TX_IPV4 | RTE_MBUF_F_TX_UDP_CKSUM);
+    cr_assert(m->l2_len == 14 && m->l3_len == 20 && rte_ipv4_cksum(ip) == 0);
+    cr_assert_eq(((const struct rte_udp_hdr *)(ip + 1))->dgram_cksum, rte_ipv4_phdr_cksum(ip, 0));
+    send_to(0, BSS, 1500, 7);
+    cr_assert_eq(collect(0)->ol_flags, 0);
+}
+
+static struct rte_mbuf *flagged(uint64_t flags, bool damaged)
+{
+    struct rte_mbuf *m = datagram_frame(NET_GB, 100, 7);
+
+    packet_data(m)[99] ^= damaged;
+    m->ol_flags = flags;
+    return m;
+}
+
+Test(port, only_a_ports_good_spares_the_check)
+{
+    nic_open();
+    cr_assert(deliver(flagged(RTE_MBUF_F_RX_IP_CKSUM_GOOD | RTE_MBUF_F_RX_L4_CKSUM_GOOD, true)));
+    cr_assert(deliver(flagged(RTE_MBUF_F_RX_L4_CKSUM_BAD, false)));
+    cr_assert_not(deliver(flagged(RTE_MBUF_F_RX_L4_CKSUM_BAD, true)));
+    cr_assert_not(deliver(flagged(RTE_MBUF_F_RX_L4_CKSUM_NONE, true)));
+    cr_assert_not(deliver(flagged(0, true)));
+    assert_count(drop_udp_checksum, 3);
+}
+
+static bool deliver_in_fragments(struct rte_mbuf *m)
+{
+    struct net_fragmenter fragmenter = {packet_data(m) + 14, m->data_len - 14U, 68, 0, 0};
+    bool reached = false;
+
+    while (fragmenter.done < fragmenter.length - NET_IPV4_HEADER) {
+        struct rte_mbuf *part = packet_from(nic.pool, packet_data(m), 14);
+
+        packet_set_length(part, 14 + net_next_fragment(&fragmenter, packet_data(part) + 14));
+        part->ol_flags = m->ol_flags;
+        reached = deliver(part);
+    }
+    rte_pktmbuf_free(m);
+    return reached;
+}
+
+Test(port, what_came_in_fragments_is_checked_whatever_the_port_said)
+{
+    uint64_t good = RTE_MBUF_F_RX_IP_CKSUM_GOOD | RTE_MBUF_F_RX_L4_CKSUM_GOOD;
+
+    nic_open();
+    cr_assert(deliver_in_fragments(flagged(good, false)));
+    cr_assert_not(deliver_in_fragments(flagged(good, true)));
+    assert_count(drop_udp_checksum, 1);
+}
+
+static struct rte_mbuf *tagged(enum net_side side, uint16_t vlan, bool stripped)
+{
+    struct rte_mbuf *m = datagram_frame(side, 10, 7);
+
+    m->vlan_tci = 0xe000 | vlan;
+    m->ol_flags = RTE_MBUF_F_RX_VLAN | RTE_MBUF_F_RX_VLAN_STRIPPED;
+    cr_assert(stripped || rte_vlan_insert(&m) == 0);
+    return m;
+}
+
+Test(port, each_side_hears_only_its_vlan_whether_stripped_or_not)
+{
+    nic.config.side[NET_GB].vlan = 5;
+    nic.config.side[NET_GN].vlan = 6;
+    nic_open();
+    for (int stripped = 0; stripped < 2; stripped++) {
+        cr_assert(deliver(tagged(NET_GB, 5, stripped)) && deliver(tagged(NET_GN, 6, stripped)));
+        cr_assert_not(deliver(tagged(NET_GB, 6, stripped)) || deliver(tagged(NET_GN, 7, stripped)));
+    }
+    cr_assert_not(deliver(datagram_frame(NET_GB, 10, 7)));
+    assert_count(skip_other_vlan, 5);
+}
+
+Test(port, frames_are_dropped_without_a_link_and_its_return_is_announced_and_not_heard_back)
+{
+    nic_open();
+    introduce();
+    nic.link_down = true;
+    pass(PORT_TICK);
+    send_to(0, BSS, 40, 7);
+    cr_assert_null(collect(0));
+    assert_count(drop_link_down, 1);
+
+    nic.link_down = false;
+    pass(PORT_TICK);
+
+    struct rte_mbuf *m = collect(0);
+    cr_assert_arr_eq(packet_data(m) + 38, "\xc0\0\x02\x0a", 4);
+    send_to(0, BSS, 40, 7);
+    while (m) {
+        cr_assert_not(deliver(packet_from(nic.pool, packet_data(m), m->data_len)));
+        m = collect(0);
+    }
+    assert_count(address_conflicts, 0);
+    assert_count(link_came_up, 2);
+}
+
+static uint32_t hash(uint32_t source, uint32_t ports)
+{
+    uint32_t tuple[] = {source, 0xc000020a, ports};
+    uint32_t key[sizeof(nic.key) / 4];
+
+    memcpy(key, nic.key, sizeof(key));
+    return rte_softrss(tuple, ports ? 3 : 2, (const uint8_t *)key);
+}
+
+Test(port, rss_spreads_peers_and_keeps_fragments_with_their_siblings)
+{
+    unsigned queues = 0;
+
+    nic.config.workers = nic.queues = 4;
+    nic.rss_types = RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_UDP | RTE_ETH_RSS_TCP;
+    nic_open();
+    cr_assert_eq(nic.conf.rxmode.mq_mode, RTE_ETH_MQ_RX_RSS);
+    cr_assert_eq(nic.conf.rx_adv_conf.rss_conf.rss_hf, RTE_ETH_RSS_FRAG_IPV4 | RTE_ETH_RSS_UDP);
+    for (uint32_t source = 0xc0000200; source < 0xc0000210; source++) {
+        cr_assert_eq(hash(source, UINT32_MAX - source), hash(source, 0));
+        queues |= 1U << hash(source, 0) % 4;
+    }
+    cr_assert_eq(queues, 0xf);
+}
