@@ -24,9 +24,17 @@ static const char *const cause_words[] = {
     [LLCX_CAUSE_NO_RESOURCES] = "no-resources",
 };
 
+static const char *const cell_state_words[] = {
+    [LLCX_CELL_UP] = "up",
+    [LLCX_CELL_DOWN] = "down",
+    [LLCX_CELL_BLOCKED] = "blocked",
+    [LLCX_CELL_UNBLOCKED] = "unblocked",
+};
+
 static const char *const priority_words[] = {"low", "high"};
 
 static const struct api_words algorithms = {algorithm_words, RTE_DIM(algorithm_words)};
+static const struct api_words cell_states = {cell_state_words, RTE_DIM(cell_state_words)};
 static const struct api_words causes = {cause_words, RTE_DIM(cause_words)};
 static const struct api_words priorities = {priority_words, RTE_DIM(priority_words)};
 
@@ -39,6 +47,9 @@ static const struct api_words priorities = {priority_words, RTE_DIM(priority_wor
     }
 
 static const struct api_field in_bvci;
+/* `nsei` where it may go without `bvci`. */
+static const struct api_field in_bss = FIELD(struct llcx_request, nsei, API_NUMBER, cell.nsei,
+                                             "The BSS", RANGE(0, 65535), GIVEN(CELL));
 
 #define IN(name, ...) \
     static const struct api_field in_##name = FIELD(struct llcx_request, name, __VA_ARGS__);

@@ -13,6 +13,8 @@ enum api_kind {
     API_NEGATED, /* a boolean that defaults to true; the member holds its opposite */
     API_TLLI,
     API_OCTETS,
+    API_FIXED, /* octets that fill the member */
+    API_CELLS, /* the llcx_cell_entry list in `pdu` */
     API_KEY,
     API_DIGITS,
     API_ADDRESS,

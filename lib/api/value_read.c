@@ -80,6 +80,9 @@ static bool read_octets(struct llcx_request *request, const struct api_field *fi
 
     if (!read_hex(field, text, (uint8_t *)request + field->offset, &length, error))
         return false;
+    if (field->kind == API_FIXED)
+        return length == field->size ||
+               fail(error, "%s: takes %zu octets, got %zu", field->name, field->size, length);
     if (length > field->max)
         return fail(error, "%s: takes at most %" PRIu32 " octets, got %zu", field->name, field->max,
                     length);

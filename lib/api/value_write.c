@@ -1,6 +1,8 @@
 #include "api/value.h"
 #include "base/bytes.h"
 
+#include <string.h>
+
 #define SAPI_TOM2 2
 #define SAPI_TOM8 8
 
@@ -53,6 +55,21 @@ static json_t *word(const struct api_words *words, uint64_t index)
     return json_string_nocheck(named ? words->word[index] : "unknown");
 }
 
+static json_t *cells(const struct llcx_event *event)
+{
+    json_t *list = json_array();
+    struct llcx_cell_entry entry;
+
+    for (size_t at = 0; at + sizeof(entry) <= event->pdu_length; at += sizeof(entry)) {
+        memcpy(&entry, event->pdu + at, sizeof(entry));
+        json_array_append_new(list, json_pack("{si si so sb}", "nsei", entry.cell.nsei, "bvci",
+                                              entry.cell.bvci, "cell_id",
+                                              hex(entry.cell_id, sizeof(entry.cell_id)), "blocked",
+                                              entry.blocked));
+    }
+    return list;
+}
+
 static json_t *value_of(const struct api_field *field, const struct llcx_event *event)
 {
     uint8_t tlli[sizeof(event->tlli)];
@@ -60,6 +77,10 @@ static json_t *value_of(const struct api_field *field, const struct llcx_event *
     switch (field->kind) {
     case API_OCTETS:
         return hex(event->pdu, event->pdu_length);
+    case API_FIXED:
+        return hex((const uint8_t *)event + field->offset, field->size);
+    case API_CELLS:
+        return cells(event);
     case API_TLLI:
         put_be32(tlli, (uint32_t)load(field, event));
         return hex(tlli, sizeof(tlli));

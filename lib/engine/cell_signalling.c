@@ -1,8 +1,9 @@
 #include "engine/cell_signalling.h"
 
-#include "gb/bssgp.h"
-
 #include <stdlib.h>
+
+_Static_assert(BSSGP_MAX_NOTICED <= LLCX_MAX_PDU, "an event holds any notice");
+_Static_assert(LLCX_MAX_PDU <= NS_MAX_SIGNALLING_SDU, "NS takes any PDU of the host's");
 
 struct cell_signalling {
     struct topology *topology;
@@ -57,6 +58,64 @@ static void mobile_terms(void *context, uint16_t nsei, uint16_t bvci, uint32_t t
                       &(struct flow_change){FLOW_TERMS, {nsei, bvci}, .terms = terms});
 }
 
+static void octets_moved(void *context, uint32_t tlli, uint32_t octets, void *from, void *to,
+                         uint64_t now)
+{
+    const struct signalling_host *host = &((struct cell_signalling *)context)->host;
+
+    cell_flow_remove(&((struct topology_cell *)from)->flow, octets);
+    if (to)
+        cell_flow_add(&((struct topology_cell *)to)->flow, octets, now);
+    else
+        host->change_flow(host->context, tlli,
+                          &(struct flow_change){FLOW_REMOVED, .octets = octets});
+}
+
+static void notify(void *context, const struct bssgp_notice *notice)
+{
+    static const struct {
+        enum llcx_event_type type;
+        enum llcx_cell_state state;
+        enum llcx_cause cause;
+    } meanings[] = {
+        [BSSGP_NOTICE_UP] = {LLCX_CELL_STATE_IND, .state = LLCX_CELL_UP},
+        [BSSGP_NOTICE_DOWN] = {LLCX_CELL_STATE_IND, .state = LLCX_CELL_DOWN},
+        [BSSGP_NOTICE_BLOCKED] = {LLCX_CELL_STATE_IND, .state = LLCX_CELL_BLOCKED},
+        [BSSGP_NOTICE_UNBLOCKED] = {LLCX_CELL_STATE_IND, .state = LLCX_CELL_UNBLOCKED},
+        [BSSGP_NOTICE_RESET_DONE] = {.type = LLCX_BVC_RESET_CNF},
+        [BSSGP_NOTICE_RESET_FAILED] = {LLCX_BVC_RESET_CNF, .cause = LLCX_CAUSE_NO_PEER_RESPONSE},
+        [BSSGP_NOTICE_SUSPEND] = {.type = LLCX_SUSPEND_IND},
+        [BSSGP_NOTICE_RESUME] = {.type = LLCX_RESUME_IND},
+        [BSSGP_NOTICE_FLUSHED] = {.type = LLCX_FLUSH_LL_CNF},
+        [BSSGP_NOTICE_DISCARDED] = {.type = LLCX_LLC_DISCARDED_IND},
+        [BSSGP_NOTICE_RADIO_STATUS] = {.type = LLCX_RADIO_STATUS_IND},
+        [BSSGP_NOTICE_STATUS] = {.type = LLCX_BSSGP_STATUS_IND},
+        [BSSGP_NOTICE_PDU] = {.type = LLCX_BSSGP_PDU_IND},
+    };
+    const struct signalling_host *host = &((struct cell_signalling *)context)->host;
+    struct llcx_event event = {
+        .type = meanings[notice->kind].type,
+        .cell_state = meanings[notice->kind].state,
+        .cause = meanings[notice->kind].cause,
+        .cell = {notice->nsei, notice->bvci},
+        .tlli = notice->tlli,
+        .octets = notice->octets,
+        .frames = notice->frames,
+        .suspend_reference = notice->reference,
+        .bssgp_cause = notice->cause,
+        .transferred = notice->transferred,
+        .pdu_length = (uint16_t)notice->length,
+    };
+
+    if (notice->cell_identifier)
+        memcpy(event.cell_id, notice->cell_identifier, sizeof(event.cell_id));
+    if (notice->routeing_area)
+        memcpy(event.routeing_area, notice->routeing_area, sizeof(event.routeing_area));
+    if (notice->pdu)
+        memcpy(event.pdu, notice->pdu, notice->length);
+    host->event(host->context, &event);
+}
+
 struct cell_signalling *cell_signalling_create(const struct config *config,
                                                struct topology *topology, struct ns *ns,
                                                const struct signalling_host *host)
@@ -66,12 +125,14 @@ struct cell_signalling *cell_signalling_create(const struct config *config,
         .context = cells,
         .counters = host->counters,
         .send = send_sdu,
+        .notify = notify,
         .cell_add = cell_add,
         .cell_remove = cell_remove,
         .cell_update = cell_update,
         .cell_reset = cell_reset,
         .cell_terms = cell_terms,
         .mobile_terms = mobile_terms,
+        .octets_moved = octets_moved,
     };
 
     if (!cells)
@@ -102,8 +163,12 @@ void cell_signalling_forget_nse(struct cell_signalling *cells, uint16_t nsei)
     bssgp_forget_nse(cells->bssgp, nsei);
 }
 
-uint64_t cell_signalling_run_timers(struct cell_signalling *cells __rte_unused,
-                                    uint64_t now __rte_unused)
+uint64_t cell_signalling_run_timers(struct cell_signalling *cells, uint64_t now)
 {
-    return TIME_NEVER;
+    return bssgp_run_timers(cells->bssgp, now);
+}
+
+struct bssgp *cell_signalling_bssgp(struct cell_signalling *cells)
+{
+    return cells->bssgp;
 }

@@ -2,13 +2,15 @@
 #pragma once
 
 #include "engine/signalling.h"
-#include "gb/ns.h"
+#include "gb/bssgp.h"
 
 /* It sends with ns_send_sdu(). An SDU without a peer is for any NS-VC of its NSE. */
 struct cell_signalling *cell_signalling_create(const struct config *config,
                                                struct topology *topology, struct ns *ns,
                                                const struct signalling_host *host);
 void cell_signalling_destroy(struct cell_signalling *cells);
+
+struct bssgp *cell_signalling_bssgp(struct cell_signalling *cells);
 
 /* Returns the counter that says what became of the SDU. */
 enum counter cell_signalling_receive(struct cell_signalling *cells, const struct ns_sdu *sdu,

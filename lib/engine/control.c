@@ -2,6 +2,7 @@
  * come of it, so a command is never lost. */
 #include "engine/control.h"
 
+#include "engine/cell_signalling.h"
 #include "engine/downlink.h"
 
 #include <bsd/string.h>
@@ -175,6 +176,11 @@ static void take_signal(struct control *control, const struct signal *signal)
         break;
     case SIGNAL_GTPU_ERROR:
         tunnels_take_error(control, m);
+        break;
+    case SIGNAL_CELL_CHANGE:
+        bssgp_follow(cell_signalling_bssgp(signalling_cells(control->signalling)), signal->tlli,
+                     signal->cell_old.nsei, signal->cell_old.bvci, signal->cell.nsei,
+                     signal->cell.bvci);
         break;
     case SIGNAL_STRANGER_XID:
         answer_stranger(control, signal);

@@ -98,6 +98,12 @@ void control_take_request(struct control *control, struct request *request);
 
 /* These return NULL or false for a request that they have refused. */
 
+bool request_check_imsi(struct request *request);
+bool request_check_qos(struct request *request);
+
+/* cell_requests.c */
+bool cell_request_run(struct control *control, struct request *request);
+
 /* subscribers.c */
 struct subscriber *subscriber_find(struct control *control, uint32_t tlli);
 struct subscriber *subscriber_assign(struct control *control, struct request *request,

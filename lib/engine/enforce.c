@@ -1,6 +1,8 @@
 /* The worker's part of a request. The control core has checked all that it can know. */
 #include "engine/worker.h"
 
+_Static_assert(LLCX_MAX_RADIO_CAPABILITY <= BSSGP_MAX_RADIO_CAPABILITY, "a mobile holds any");
+
 static struct llc_qos qos_of(const struct llcx_request *body)
 {
     const struct llcx_qos *qos = &body->qos;
@@ -21,6 +23,14 @@ static void describe(struct worker *worker, struct mobile *mobile, const struct 
     if (body->imsi[0])
         mobile->identity.imsi_length =
             (uint8_t)bssgp_encode_imsi(mobile->identity.imsi, body->imsi);
+    if (body->given & LLCX_GIVEN_DRX) {
+        memcpy(mobile->radio.drx, body->drx, sizeof(body->drx));
+        mobile->identity.has_drx = true;
+    }
+    if (body->given & LLCX_GIVEN_RADIO_CAPABILITY) {
+        memcpy(mobile->radio.capability, body->pdu, body->pdu_length);
+        mobile->identity.capability_length = (uint8_t)body->pdu_length;
+    }
     if (body->given & LLCX_GIVEN_CELL)
         output_move(worker, mobile, body->cell);
 }

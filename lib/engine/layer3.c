@@ -16,6 +16,17 @@ static struct llcx_event *event_of(struct worker *worker, const struct mobile *m
     return event;
 }
 
+/* For an event about a frame that came from that cell. */
+static void name_cell(const struct worker *worker, struct llcx_event *event, struct llcx_cell id,
+                      uint32_t hint)
+{
+    const struct topology_cell *cell = topology_cell(worker->core.engine->topology, id, &hint);
+    uint64_t identifier = cell ? atomic_load(&cell->identifier) : 0;
+
+    event->cell = id;
+    memcpy(event->cell_id, &identifier, sizeof(event->cell_id));
+}
+
 /* Frees the PDU. */
 static void post_pdu(struct worker *worker, struct llcx_event *event, struct rte_mbuf *pdu,
                      bool ciphered)
@@ -68,8 +79,10 @@ static void unitdata_ind(struct llc_env *env, struct llc_data *link, unsigned sa
     }
 
     struct llcx_event *event = event_of(worker, mobile, LLCX_LL_UNITDATA_IND, sapi, EVENT_OF_DATA);
-    if (event) /* GMM must see which of two TLLIs the mobile used */
-        event->tlli = steering_of(pdu)->key;
+    if (event) {
+        event->tlli = steering_of(pdu)->key; /* GMM must see which of two the mobile used */
+        name_cell(worker, event, mobile->cell, mobile->cell_hint);
+    }
     post_pdu(worker, event, pdu, ciphered);
 }
 
@@ -187,6 +200,7 @@ const struct llc_ops layer3_ops = {
 
 void layer3_locate(struct worker *worker, struct mobile *mobile, struct llcx_cell cell)
 {
+    struct llcx_cell old = mobile->cell;
     bool moved = mobile->located;
 
     if (likely(mobile_is_in(mobile, cell)))
@@ -195,10 +209,18 @@ void layer3_locate(struct worker *worker, struct mobile *mobile, struct llcx_cel
     if (!moved)
         return;
     count(&worker->core.counters, C_cell_changes);
+    worker_signal(worker,
+                  (struct signal){.kind = SIGNAL_CELL_CHANGE,
+                                  .tlli = mobile->identity.tlli,
+                                  .cell = cell,
+                                  .cell_old = old},
+                  SIGNAL_LIMIT_STRANGERS);
 
     struct llcx_event *event = event_of(worker, mobile, LLCX_CELL_UPDATE_IND, 0, EVENT_OF_DATA);
-    if (event)
+    if (event) {
+        name_cell(worker, event, cell, mobile->cell_hint);
         event_post(&worker->core, event);
+    }
 }
 
 void layer3_take_g_pdu(struct worker *worker, struct mobile *mobile, struct rte_mbuf *payload)
@@ -248,7 +270,7 @@ void layer3_take_stranger(struct worker *worker, const struct llc_header *header
 
         if (event) {
             event->sapi = LLC_SAPI_GMM;
-            event->cell = steering.cell;
+            name_cell(worker, event, steering.cell, 0);
         }
         packet_narrow(frame, packet_data(frame) + header->length, length);
         post_pdu(worker, event, frame, false);

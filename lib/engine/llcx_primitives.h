@@ -9,14 +9,16 @@
 #define LLCX_TLLI_NONE UINT32_MAX
 #define LLCX_MAX_PDU 1600
 #define LLCX_MAX_XID 255
+#define LLCX_MAX_RADIO_CAPABILITY 56
+#define LLCX_CELLS_PER_PAGE 100
 
 enum llcx_request_type {
-    LLCX_LLGMM_ASSIGN = 1, /* tlli_old, tlli_new, algorithm, kc; imsi, cell */
+    LLCX_LLGMM_ASSIGN = 1, /* tlli_old, tlli_new, algorithm, kc; imsi, cell, drx, pdu */
     LLCX_LLGMM_RESET,      /* tlli; old_xid */
     LLCX_LLGMM_IOV,        /* tlli */
     LLCX_LLGMM_SUSPEND,    /* tlli, page */
     LLCX_LLGMM_RESUME,     /* tlli */
-    LLCX_LLGMM_PSHO,       /* tlli, algorithm, kc; old_xid, imsi, cell */
+    LLCX_LLGMM_PSHO,       /* tlli, algorithm, kc; old_xid, imsi, cell, drx, pdu */
     LLCX_LL_UNITDATA,      /* tlli, sapi, pdu; clear, qos */
     LLCX_LL_DATA,          /* tlli, sapi, pdu, reference; qos */
     LLCX_LL_ESTABLISH,     /* tlli, sapi; xid, offer */
@@ -28,29 +30,50 @@ enum llcx_request_type {
     LLCX_PDP_MODIFY,       /* tlli, nsapi; whatever `given` names */
     LLCX_PDP_DEACTIVATE,   /* tlli, nsapi */
     LLCX_PDP_VOLUMES,      /* tlli, nsapi */
+    /* From here to LLCX_BSSGP_SEND, a BVCI of 0 stands for the whole BSS. */
+    LLCX_CELL_LIST,    /* ; cell, after which to go on */
+    LLCX_BVC_RESET,    /* cell */
+    LLCX_BVC_BLOCK,    /* cell */
+    LLCX_BVC_UNBLOCK,  /* cell */
+    LLCX_PAGING_PS,    /* imsi, and cell or routeing_area; ptmsi, drx, qos */
+    LLCX_SUSPEND_ACK,  /* tlli, cell, routeing_area, suspend_reference */
+    LLCX_SUSPEND_NACK, /* tlli, cell, routeing_area; bssgp_cause */
+    LLCX_RESUME_ACK,   /* tlli, cell, routeing_area */
+    LLCX_RESUME_NACK,  /* tlli, cell, routeing_area; bssgp_cause */
+    LLCX_FLUSH_LL,     /* tlli, cell; bvci_new */
+    LLCX_BSSGP_SEND,   /* cell, pdu */
 };
 
 enum llcx_event_type {
-    LLCX_REPLY = 1,        /* id, error; volumes for LLCX_PDP_DEACTIVATE and LLCX_PDP_VOLUMES */
-    LLCX_EVENTS_LOST,      /* lost */
-    LLCX_LLGMM_RESET_CNF,  /* tlli, iov_ui */
-    LLCX_LLGMM_IOV_CNF,    /* tlli, iov_ui */
-    LLCX_LLGMM_PSHO_CNF,   /* tlli, iov_ui, old_xid */
-    LLCX_LLGMM_PAGE_IND,   /* tlli */
-    LLCX_LLGMM_STATUS_IND, /* tlli, sapi, cause */
-    LLCX_LL_RESET_IND,     /* tlli, old_xid */
-    LLCX_LL_UNITDATA_IND,  /* tlli, sapi, pdu, cipher, cell; for TOM also high_priority */
-    LLCX_LL_DATA_IND,      /* tlli, sapi, pdu */
-    LLCX_LL_DATA_CNF,      /* tlli, sapi, reference */
-    LLCX_LL_ESTABLISH_IND, /* tlli, sapi, xid, n201_u, n201_i */
-    LLCX_LL_ESTABLISH_CNF, /* likewise */
-    LLCX_LL_XID_IND,       /* likewise */
-    LLCX_LL_XID_CNF,       /* likewise */
-    LLCX_LL_RELEASE_IND,   /* tlli, sapi, cause */
-    LLCX_LL_RELEASE_CNF,   /* tlli, sapi */
-    LLCX_LL_STATUS_IND,    /* tlli, sapi, cause */
-    LLCX_PDP_ERROR_IND,    /* tlli, nsapi: the GGSN does not know the context */
-    LLCX_CELL_UPDATE_IND,  /* tlli, cell: an assigned mobile was heard in another cell */
+    LLCX_REPLY = 1,         /* id, error; volumes for LLCX_PDP_DEACTIVATE and LLCX_PDP_VOLUMES */
+    LLCX_EVENTS_LOST,       /* lost */
+    LLCX_LLGMM_RESET_CNF,   /* tlli, iov_ui */
+    LLCX_LLGMM_IOV_CNF,     /* tlli, iov_ui */
+    LLCX_LLGMM_PSHO_CNF,    /* tlli, iov_ui, old_xid */
+    LLCX_LLGMM_PAGE_IND,    /* tlli */
+    LLCX_LLGMM_STATUS_IND,  /* tlli, sapi, cause */
+    LLCX_LL_RESET_IND,      /* tlli, old_xid */
+    LLCX_LL_UNITDATA_IND,   /* tlli, sapi, pdu, cipher, cell, cell_id; for TOM also high_priority */
+    LLCX_LL_DATA_IND,       /* tlli, sapi, pdu */
+    LLCX_LL_DATA_CNF,       /* tlli, sapi, reference */
+    LLCX_LL_ESTABLISH_IND,  /* tlli, sapi, xid, n201_u, n201_i */
+    LLCX_LL_ESTABLISH_CNF,  /* likewise */
+    LLCX_LL_XID_IND,        /* likewise */
+    LLCX_LL_XID_CNF,        /* likewise */
+    LLCX_LL_RELEASE_IND,    /* tlli, sapi, cause */
+    LLCX_LL_RELEASE_CNF,    /* tlli, sapi */
+    LLCX_LL_STATUS_IND,     /* tlli, sapi, cause */
+    LLCX_PDP_ERROR_IND,     /* tlli, nsapi: the GGSN does not know the context */
+    LLCX_CELL_UPDATE_IND,   /* tlli, cell, cell_id: a mobile was heard in another cell */
+    LLCX_CELL_STATE_IND,    /* cell, cell_id, cell_state */
+    LLCX_BVC_RESET_CNF,     /* cell, cause */
+    LLCX_SUSPEND_IND,       /* tlli, cell.nsei, routeing_area */
+    LLCX_RESUME_IND,        /* tlli, cell.nsei, routeing_area, suspend_reference */
+    LLCX_FLUSH_LL_CNF,      /* tlli, cell, octets, transferred */
+    LLCX_LLC_DISCARDED_IND, /* tlli, cell, octets, frames */
+    LLCX_RADIO_STATUS_IND,  /* tlli, cell, bssgp_cause, pdu */
+    LLCX_BSSGP_STATUS_IND,  /* cell, bssgp_cause, pdu */
+    LLCX_BSSGP_PDU_IND,     /* cell, pdu */
 };
 
 enum llcx_algorithm {
@@ -89,11 +112,31 @@ enum llcx_given {
     LLCX_GIVEN_GGSN = 1 << 7,
     LLCX_GIVEN_ACKNOWLEDGED = 1 << 8,
     LLCX_GIVEN_QOS = 1 << 9,
+    LLCX_GIVEN_DRX = 1 << 10,
+    LLCX_GIVEN_RADIO_CAPABILITY = 1 << 11, /* `pdu` holds it */
+    LLCX_GIVEN_ROUTEING_AREA = 1 << 12,
+    LLCX_GIVEN_PTMSI = 1 << 13,
+    LLCX_GIVEN_BSSGP_CAUSE = 1 << 14,
 };
 
 struct llcx_cell {
     uint16_t nsei;
     uint16_t bvci;
+};
+
+enum llcx_cell_state {
+    LLCX_CELL_UP,
+    LLCX_CELL_DOWN,
+    LLCX_CELL_BLOCKED,
+    LLCX_CELL_UNBLOCKED,
+};
+
+/* The `pdu` of the reply to LLCX_CELL_LIST holds these. A page that is not full is the last. */
+struct llcx_cell_entry {
+    struct llcx_cell cell;
+    uint8_t cell_id[8];
+    bool blocked;
+    uint8_t reserved[3];
 };
 
 /* The classes of TS 24.008 10.5.6.5; 0 leaves one unsaid. */
@@ -150,6 +193,12 @@ struct llcx_request {
     uint32_t teid_local;
     uint32_t teid_remote;
     uint8_t ggsn[16]; /* IPv6, or IPv4 as ::ffff:a.b.c.d */
+    uint32_t ptmsi;
+    uint16_t bvci_new;
+    uint8_t routeing_area[6]; /* TS 24.008 10.5.5.15 */
+    uint8_t drx[2];           /* TS 24.008 10.5.5.6 */
+    uint8_t suspend_reference;
+    uint8_t bssgp_cause;
     uint8_t reserved[128];
     uint16_t pdu_length;
     uint8_t pdu[LLCX_MAX_PDU];
@@ -176,6 +225,14 @@ struct llcx_event {
     bool sndcp;   /* the SAPI belongs to the built-in SNDCP, so this only informs */
     struct llcx_volumes volumes;
     char error[128]; /* empty when the request is in force; else it starts with the field's name */
+    enum llcx_cell_state cell_state;
+    uint32_t octets;
+    uint8_t cell_id[8]; /* the routeing area and the cell identity (TS 48.018 11.3.9) */
+    uint8_t routeing_area[6];
+    uint8_t suspend_reference;
+    uint8_t bssgp_cause;
+    uint8_t frames;
+    bool transferred;
     uint8_t reserved[64];
     uint16_t pdu_length;
     uint8_t pdu[LLCX_MAX_PDU];

@@ -4,6 +4,7 @@ engine = declare_dependency(
         'engine',
         files(
             'cell_flow.c',
+            'cell_requests.c',
             'cell_signalling.c',
             'cells.c',
             'commands.c',

@@ -54,6 +54,7 @@ enum signal_kind {
     SIGNAL_REPORT,       /* slot, born, number, report */
     SIGNAL_GB_PDU,       /* report.frame, with its peer */
     SIGNAL_GTPU_ERROR,   /* report.frame, with its peer: an Error Indication's elements */
+    SIGNAL_CELL_CHANGE,  /* tlli, cell_old, cell */
     SIGNAL_STRANGER_XID, /* report.frame, tlli, cell */
 };
 
@@ -66,6 +67,7 @@ struct signal {
         uint32_t tlli;
     };
     struct llcx_cell cell;
+    struct llcx_cell cell_old;
     uint16_t born;   /* the mobile's first tenure, which tells it from a later one in its slot */
     uint16_t number; /* among the mobile's reports */
     uint8_t kind;

@@ -24,7 +24,7 @@ static bool check_key(struct request *request)
     return true;
 }
 
-static bool check_imsi(struct request *request)
+bool request_check_imsi(struct request *request)
 {
     const char *imsi = request->body.imsi;
     size_t length = strnlen(imsi, sizeof(request->body.imsi));
@@ -33,7 +33,7 @@ static bool check_imsi(struct request *request)
            refuse(request, "imsi: takes 6 to 15 digits");
 }
 
-static bool check_qos(struct request *request)
+bool request_check_qos(struct request *request)
 {
     const struct llcx_qos *qos = &request->body.qos;
 
@@ -63,8 +63,13 @@ static void set_key(struct control *control, struct subscriber *subscriber,
 static struct subscriber *assign(struct control *control, struct request *request,
                                  uint32_t tlli_old, uint32_t tlli_new)
 {
-    if (!check_key(request) || !check_imsi(request))
+    if (!check_key(request) || !request_check_imsi(request))
         return NULL;
+    if (request->body.given & LLCX_GIVEN_RADIO_CAPABILITY &&
+        request->body.pdu_length > LLCX_MAX_RADIO_CAPABILITY) {
+        refuse(request, "radio_capability: takes at most %u octets", LLCX_MAX_RADIO_CAPABILITY);
+        return NULL;
+    }
 
     struct subscriber *subscriber = subscriber_assign(control, request, tlli_old, tlli_new);
     if (subscriber)
@@ -230,7 +235,7 @@ static bool begin(struct control *control, struct subscriber *subscriber, struct
         return true;
     case LLCX_LL_UNITDATA:
     case LLCX_LL_DATA:
-        return check_qos(request) && check_pdu(control, subscriber, request);
+        return request_check_qos(request) && check_pdu(control, subscriber, request);
     case LLCX_LL_ESTABLISH:
     case LLCX_LL_XID:
         return negotiate(control, subscriber, request);
@@ -241,9 +246,10 @@ static bool begin(struct control *control, struct subscriber *subscriber, struct
         return check_sapi(request, true) &&
                accepted(request, llme_release_req(env, llme, body->sapi, body->local));
     case LLCX_PDP_ACTIVATE:
-        return check_qos(request) && (*context = pdp_activate(control, subscriber, request));
+        return request_check_qos(request) &&
+               (*context = pdp_activate(control, subscriber, request));
     case LLCX_PDP_MODIFY:
-        return check_qos(request) && pdp_modify(control, subscriber, request);
+        return request_check_qos(request) && pdp_modify(control, subscriber, request);
     case LLCX_PDP_VOLUMES:
         return pdp_exists(subscriber, request);
     case LLCX_PDP_DEACTIVATE:
@@ -298,9 +304,12 @@ static bool pass_on(struct control *control, struct request *request)
 
 void control_take_request(struct control *control, struct request *request)
 {
+    bool for_bssgp = request->body.type >= LLCX_CELL_LIST && request->body.type <= LLCX_BSSGP_SEND;
+
     count(&control->core.counters, C_requests);
-    if (pass_on(control, request))
+    if (!for_bssgp && pass_on(control, request))
         return;
-    count(&control->core.counters, C_requests_refused);
+    if (!for_bssgp || !cell_request_run(control, request))
+        count(&control->core.counters, C_requests_refused);
     request_answer(&control->core, request);
 }

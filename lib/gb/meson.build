@@ -1,6 +1,8 @@
 gb_sources = files(
     'bssgp_receive.c',
+    'bssgp_send.c',
     'bvc.c',
+    'bvc_reset.c',
     'ns_receive.c',
     'ns_send.c',
     'ns_timers.c',

@@ -17,7 +17,7 @@
 /* For each NS-VC, and for all peers without one together. */
 #define NS_STATUS_PER_SECOND 10
 /* The longest SDU that ns_send_sdu() takes. */
-#define NS_MAX_SIGNALLING_SDU 128
+#define NS_MAX_SIGNALLING_SDU 1600
 
 /* What an NS-UNITDATA carries, and on which NS-VC. */
 struct ns_sdu {

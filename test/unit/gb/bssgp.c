@@ -91,7 +91,7 @@ Test(bssgp, errors_draw_a_status_that_names_the_cause)
 
 Test(bssgp, good_pdus_that_we_cannot_use_are_only_counted)
 {
-    exchange(BSS, "00000002 0a 1f84c1a2b3c4 198100", C_drop_bssgp_unhandled, "");
+    exchange(BSS, "00000002 0a 1f84c1a2b3c4 198100", C_radio_status_rx, "");
     exchange(BSS, "00000002" UL_UNITDATA, C_drop_gb_data_early, "");
 }
 
