@@ -207,11 +207,14 @@ class Chart:
         mobile.assign(nsei=NSEI, bvci=CELL, **fields)
         return mobile
 
-    def run(self) -> Outcome:
+    def replay(self) -> llcxd.Replay:
         capture, commands = self.folder / "input.pcap", self.folder / "commands.jsonl"
         udp.write_pcap(capture, self.datagrams)
         commands.write_text("".join(json.dumps(command) + "\n" for command in self.commands))
-        outcome = Outcome(llcxd.replay(self.folder, capture, commands, *self.flags))
+        return llcxd.replay(self.folder, capture, commands, *self.flags)
+
+    def run(self) -> Outcome:
+        outcome = Outcome(self.replay())
 
         require([reply["id"] for reply in outcome.replies] == list(range(len(self.commands))),
                 "the replies are not those of the requests, in order")

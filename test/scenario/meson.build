@@ -3,6 +3,7 @@ python = find_program('/usr/bin/python3', 'python3')
 # One test a file, so that they run side by side.
 foreach name : [
     'bad_input',
+    'bssgp',
     'capture_faults',
     'capture_formats',
     'charts',
