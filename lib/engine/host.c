@@ -1,6 +1,8 @@
 /* Requests in and events out, on the host's thread. */
 #include "engine/host.h"
 
+#include "engine/events.h"
+
 #include <bsd/string.h>
 
 #define LOSS_CHECK_INTERVAL 256

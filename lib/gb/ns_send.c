@@ -52,8 +52,17 @@ void ns_send_sdu(struct ns *ns, const struct ns_sdu *sdu)
 {
     uint8_t pdu[MAX_PDU] = {NS_UNITDATA};
 
+    const struct nse *nse = ns->nses[sdu->nsei];
+    const struct net_peer *peer = sdu->peer;
+
+    for (const struct nsvc *nsvc = nse ? LIST_FIRST(&nse->nsvcs) : NULL; nsvc && !peer;
+         nsvc = LIST_NEXT(nsvc, in_nse))
+        if (!nsvc->blocked && !nsvc->dead)
+            peer = &nsvc->peer;
+    if (!peer)
+        return;
     assert(sdu->length <= NS_MAX_SIGNALLING_SDU);
     put_be16(pdu + 2, sdu->bvci);
     memcpy(pdu + NS_UNITDATA_HEADER, sdu->data, sdu->length);
-    send_pdu(ns, sdu->peer, pdu, pdu + NS_UNITDATA_HEADER + sdu->length);
+    send_pdu(ns, peer, pdu, pdu + NS_UNITDATA_HEADER + sdu->length);
 }

@@ -165,7 +165,7 @@ def test_a_page_goes_to_a_cell_an_area_or_a_bss(solo):
     solo.command("paging-ps", imsi=IMSI, nsei=NSEI)
     outcome = solo.run()
     assert read(outcome, bssgp.PAGING_PS, "e212.imsi", "bssgp.bvci", "gsm_a.gm.gmm.rac",
-                "bssgp.bss_ind", "3gpp.tmsi", "gsm_a.gm.gmm.split_pg_cycle_code",
+                "bssgp.bss_ind", "gsm_a.tmsi", "gsm_a.gm.gmm.split_pg_cycle_code",
                 "bssgp.precedence") == [[IMSI, "0x0002", "", "", str(TLLI), "10", "0"],
                                         [IMSI, "", "0x01", "", "", "", "2"],
                                         [IMSI, "", "", "0", "", "", "0"]]
@@ -193,7 +193,8 @@ def test_downlink_waits_beyond_its_lifetime_while_the_mobile_is_paged(chart):
     mobile.command("llgmm-resume")
     chart.wait(0.1)
     outcome = chart.run()
-    assert len(outcome.events("llgmm-page-ind")) == len(signals(outcome, bssgp.PAGING_PS)) == 1
+    assert set(told(outcome, "llgmm-page-ind", "tlli")) == {(mobile.name,)}
+    assert len(signals(outcome, bssgp.PAGING_PS)) == 1
     assert outcome.downlink(context) == packets(5)
     assert {one.bvci for one in outcome.unitdata(mobile)} == {OTHER_CELL}
 
