@@ -32,12 +32,18 @@ static void ignore_flow(void *context __rte_unused, uint32_t tlli __rte_unused,
 {
 }
 
+static void ignore_event(void *context __rte_unused, const struct llcx_event *event __rte_unused)
+{
+}
+
 void rig_start(void)
 {
     char *arguments[] = {"test",           "--no-huge",     "--no-pci", "--no-shconf",
                          "--no-telemetry", "--log-level=4", "-m",       "16"};
-    const struct signalling_host host = {
-        .counters = &rig.counters, .send = record, .change_flow = ignore_flow};
+    const struct signalling_host host = {.counters = &rig.counters,
+                                         .send = record,
+                                         .event = ignore_event,
+                                         .change_flow = ignore_flow};
     struct config config = config_defaults();
     struct error error;
     cpu_set_t cpus;
