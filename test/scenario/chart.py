@@ -112,7 +112,9 @@ class Outcome:
     def __init__(self, replay: llcxd.Replay) -> None:
         sent = udp.read_pcap(replay.output)
         self.counters, self.drops = replay.counters, replay.drops
-        self.replies, self.all_events = replay.replies, replay.events
+        self.replies, self.raised = replay.replies, replay.events
+        # Every chart brings Gb up, which is not what most are about.
+        self.all_events = [one for one in self.raised if not one["event"].endswith("-state-ind")]
         self.gn = [gtpu.decode(one.payload) for one in sent if one.destination == GGSN]
         self.gb = [one.payload for one in sent if one.destination == BSS]
         self.gb_times = [one.time - START for one in sent if one.destination == BSS]
@@ -120,7 +122,7 @@ class Outcome:
         require(len(self.gn) + len(self.gb) == len(sent), "a packet went to a stranger")
 
     def events(self, name: str) -> list[Json]:
-        return [event for event in self.all_events if event["event"] == name]
+        return [event for event in self.raised if event["event"] == name]
 
     def buffers_held(self, stats: int) -> int:
         in_use: int = self.replies[stats]["levels"]["buffers_in_use"]

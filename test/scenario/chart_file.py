@@ -171,7 +171,8 @@ class Performance:
                                      for name, value in line["counters"].items()}
                 at, before = at + 1, line["counters"]
             elif "event" in line:
-                steps[at].events.append(line)
+                if not line["event"].endswith("-state-ind"):
+                    steps[at].events.append(line)
             elif not line["ok"]:
                 steps[at].errors.append(line["error"])
 

@@ -168,7 +168,7 @@ def test_a_page_goes_to_a_cell_an_area_or_a_bss(solo):
                 "bssgp.bss_ind", "gsm_a.tmsi", "gsm_a.gm.gmm.split_pg_cycle_code",
                 "bssgp.precedence") == [[IMSI, "0x0002", "", "", str(TLLI), "10", "0"],
                                         [IMSI, "", "0x01", "", "", "", "2"],
-                                        [IMSI, "", "", "0", "", "", "0"]]
+                                        [IMSI, "", "", "0x00", "", "", "0"]]
 
 
 def test_a_page_reaches_each_bss_of_its_area_and_no_other(solo):

@@ -21,7 +21,8 @@ def test_a_cell_update_moves_the_downlink_and_gives_layer_3_no_pdu(chart, frame)
 
     assert [one.bvci for one in outcome.unitdata(mobile)] == [CELL, OTHER_CELL]
     assert outcome.all_events == [
-        {"event": "cell-update-ind", "tlli": mobile.name, "nsei": NSEI, "bvci": OTHER_CELL}]
+        {"event": "cell-update-ind", "tlli": mobile.name, "nsei": NSEI, "bvci": OTHER_CELL,
+         "cell_id": "00f1100001010003"}]
     assert outcome.gn == []
     assert outcome.drops == {}
 
@@ -159,7 +160,7 @@ def test_an_unassigned_tlli_is_heard_on_sapi_1_only_and_leaves_no_state(chart):
 
     assert outcome.all_events == [
         {"event": "ll-unitdata-ind", "tlli": "78000001", "sapi": 1, "pdu": "0801",
-         "cipher": False, "nsei": NSEI, "bvci": OTHER_CELL}]
+         "cipher": False, "nsei": NSEI, "bvci": OTHER_CELL, "cell_id": "00f1100001010003"}]
     assert outcome.unitdata(stranger) == []
     assert outcome.replies[stats]["levels"]["subscribers"] == 0
     assert outcome.drops == {"drop_unknown_tlli": 3, "drop_llc_fcs": 1}

@@ -26,7 +26,8 @@ def test_a_pdu_goes_each_way_on_sapi_1(chart):
     outcome = chart.run()
 
     assert outcome.all_events == [{"event": "ll-unitdata-ind", "tlli": mobile.name, "sapi": 1,
-                                   "pdu": "0803", "cipher": True, "nsei": NSEI, "bvci": CELL}]
+                                   "pdu": "0803", "cipher": True, "nsei": NSEI, "bvci": CELL,
+                                   "cell_id": "00f1100001010002"}]
     assert outcome.frames(mobile) == [
         llc.UI(1, 1, 0, b"\x08\x15", e=True),
         llc.UI(1, 1, 1, b"\x08\x12", e=False),

@@ -101,13 +101,15 @@ Test(sessions, only_a_tom_sapi_has_a_priority)
         .sapi = 1,
         .cipher = true,
         .cell = {9, 2},
+        .cell_id = {0x00, 0xf1, 0x10, 0, 1, 1, 0, 2},
         .pdu_length = 2,
         .pdu = {0x08, 0x03},
     };
 
     subscribe(one);
     cr_expect_str_eq(written(event), "{'event': 'll-unitdata-ind', 'tlli': 'c1a2b3c4', 'sapi': 1, "
-                                     "'pdu': '0803', 'cipher': true, 'nsei': 9, 'bvci': 2}\n");
+                                     "'pdu': '0803', 'cipher': true, 'nsei': 9, 'bvci': 2, "
+                                     "'cell_id': '00f1100001010002'}\n");
     event.sapi = 8;
     cr_expect(strstr(written(event), "'priority': 'low'"));
     event.sapi = 2;

@@ -78,7 +78,8 @@ struct net_peer peer_at(uint16_t port)
 
 static bool is_side_effect(enum counter counter)
 {
-    return counter == C_ns_status_tx || counter == C_bssgp_status_tx ||
+    return counter == C_bvc_reset_tx || counter == C_bssgp_events_withheld ||
+           counter == C_ns_status_tx || counter == C_bssgp_status_tx ||
            counter == C_gb_status_withheld || counter == C_nsvc_revived;
 }
 
