@@ -73,7 +73,7 @@ static void warn_of_unused_input(const struct engine *engine, const struct confi
         warnx("skipped %" PRIu64 " of the packets for an unsupported link type", foreign);
     if (engine_counter(engine, C_capture_read) == 0)
         warnx("the capture holds no packets");
-    else if (engine_counter(engine, C_udp_rx) == 0 && !snapped)
+    else if (engine_counter(engine, C_udp_rx) + engine_counter(engine, C_fr_rx) == 0 && !snapped)
         warnx("no packet was for %s port %u (Gb) or %s port %u (Gn)",
               net_address_format(&gb->address, gb_text), gb->port,
               net_address_format(&gn->address, gn_text), gn->port);

@@ -1,5 +1,6 @@
 #include "drivers/capture/capture.h"
 
+#include "drivers/capture/frames.h"
 #include "drivers/capture/reader.h"
 #include "drivers/capture/writer.h"
 #include "net/input.h"
@@ -18,6 +19,7 @@ struct capture {
     struct reader *reader;
     struct writer *writer;
     struct net_input input;
+    struct frames frames;
     uint64_t number;
     uint64_t read_time;
     uint64_t written_time;
@@ -73,6 +75,7 @@ static bool set_up(struct capture *capture, const struct config *config, struct 
     capture->offered = allocate_aligned((size_t)rte_ring_get_memsize(RING_PLACES));
     if (capture->offered)
         rte_ring_init(capture->offered, "capture", RING_PLACES, RING_F_SP_ENQ | RING_F_SC_DEQ);
+    capture->input.gre = true;
     capture->input.reassembly = net_reassembly_create();
     return (capture->offered && capture->input.reassembly) || fail(error, "out of memory");
 }
@@ -114,6 +117,17 @@ void capture_close(struct capture *capture)
     free(capture);
 }
 
+static enum counter unwrap_frame(struct capture *capture, const struct record *record,
+                                 struct net_datagram *datagram)
+{
+    struct fr_payload payload = {0};
+    enum counter outcome =
+        frames_accept(&capture->frames, &payload, record->link_type, record->data, record->length);
+
+    *datagram = (struct net_datagram){payload.data, payload.length, payload.peer, NET_GB, false};
+    return record->snapped && outcome == C_fr_rx ? C_drop_snapped : outcome;
+}
+
 /* Checksums go unchecked: a capture taken on the sender has whatever offload left in them. */
 static enum counter unwrap(struct capture *capture, const struct record *record,
                            struct net_datagram *datagram)
@@ -121,6 +135,8 @@ static enum counter unwrap(struct capture *capture, const struct record *record,
     enum counter outcome = C_skip_unreadable;
     struct net_frame frame;
 
+    if (frames_has_link_type(record->link_type))
+        return unwrap_frame(capture, record, datagram);
     if (!record->parse)
         return C_skip_link_type;
     if (record->parse(&frame, record->data, record->length))
@@ -139,7 +155,7 @@ static struct rte_mbuf *packet_for_node(struct capture *capture, const struct re
     enum counter outcome = unwrap(capture, record, &datagram);
 
     count(capture->counters, outcome);
-    if (outcome != C_udp_rx)
+    if (!net_accepted(outcome))
         return NULL;
     if (record->is_ethernet)
         writer_learn(capture->writer, datagram.side, &datagram.peer.address, record->data);

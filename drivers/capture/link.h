@@ -3,7 +3,7 @@
 
 #include "net/ethernet.h"
 
-#define LINK_TYPES_TEXT "Ethernet, Linux cooked, raw IP and BSD loopback"
+#define LINK_TYPES_TEXT "Ethernet, Linux cooked, raw IP, BSD loopback and Frame Relay"
 
 /* False if the header is cut short. */
 typedef bool link_parser(struct net_frame *frame, const uint8_t *data, size_t length);

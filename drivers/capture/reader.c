@@ -1,6 +1,7 @@
 #include "drivers/capture/reader.h"
 
 #include "base/nanos.h"
+#include "drivers/capture/frames.h"
 #include "drivers/capture/interfaces.h"
 
 #include <inttypes.h>
@@ -78,6 +79,11 @@ static bool explain_link(const struct reader *reader, struct error *error)
                 reader->path, reader->link_type, name ? name : "unknown");
 }
 
+static bool is_known(int link_type)
+{
+    return link_parser_of(link_type) || frames_has_link_type(link_type);
+}
+
 static bool read_header(struct reader *reader, struct error *error)
 {
     char detail[PCAP_ERRBUF_SIZE];
@@ -93,7 +99,7 @@ static bool read_header(struct reader *reader, struct error *error)
         return explain_header(reader, detail, error);
     }
     reader->link_type = pcap_datalink(reader->pcap);
-    return reader->interfaces.is_pcapng || link_parser_of(reader->link_type) ||
+    return reader->interfaces.is_pcapng || is_known(reader->link_type) ||
            explain_link(reader, error);
 }
 
@@ -147,10 +153,11 @@ bool reader_next(struct reader *reader, struct record *record)
         .length = header->caplen,
         .snapped = header->caplen < header->len,
         .is_ethernet = reader->link_type == DLT_EN10MB,
+        .link_type = reader->link_type,
         .parse = link_parser_of(reader->link_type),
     };
     reader->records++;
-    reader->knew_a_link |= record->parse != NULL;
+    reader->knew_a_link |= is_known(reader->link_type);
     return true;
 }
 

@@ -10,7 +10,8 @@ struct record {
     size_t length;
     bool snapped;
     bool is_ethernet;
-    link_parser *parse; /* NULL for a link that we cannot read */
+    int link_type;
+    link_parser *parse; /* NULL for a link without IP, or that we cannot read */
 };
 
 /* Returns NULL on failure. `path` must outlive the reader. */

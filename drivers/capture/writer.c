@@ -77,11 +77,11 @@ static bool cannot_write(const char *path, struct error *error)
 }
 
 /* `packet` has room for the Ethernet header before it. */
-static void dump(struct writer *writer, const struct letter *letter, uint8_t *packet, size_t length,
-                 struct counters *counters)
+static void dump(struct writer *writer, const struct letter *letter, const struct net_peer *peer,
+                 uint8_t *packet, size_t length, struct counters *counters)
 {
-    struct net_link link = link_to(writer, letter->side, &letter->peer.address);
-    uint8_t *frame = net_ethernet_prepend(packet, &link, net_type_of(&letter->peer.address));
+    struct net_link link = link_to(writer, letter->side, &peer->address);
+    uint8_t *frame = net_ethernet_prepend(packet, &link, net_type_of(&peer->address));
     struct pcap_pkthdr header = {
         .ts = {(time_t)(letter->time / TIME_S), (suseconds_t)(letter->time % TIME_S / TIME_US)},
         .caplen = (uint32_t)(packet + length - frame),
@@ -92,31 +92,45 @@ static void dump(struct writer *writer, const struct letter *letter, uint8_t *pa
     count(counters, C_capture_written);
 }
 
+/* The file has one link type, so a device's frames go in GRE to an address for documentation. */
+static struct net_peer peer_over_ip(const struct net_peer *peer, const struct net_address *own)
+{
+    struct net_peer made_up = {{{0x20, 0x01, 0x0d, 0xb8}}, peer->port, NET_FR_GRE};
+
+    if (peer->bearer != NET_FR_DEVICE)
+        return *peer;
+    if (net_address_is_ipv4(own))
+        made_up.address = net_address_from_ipv4((const uint8_t[]){192, 0, 2, 0});
+    made_up.address.octets[15] = (uint8_t)(1 + fr_device_of(peer));
+    return made_up;
+}
+
 bool writer_write(struct writer *writer, const struct letter *letter, struct counters *counters,
                   struct error *error)
 {
     const struct config_side *side = &writer->config->side[letter->side];
     struct net_endpoint local = {side->address, (uint16_t)side->port};
+    const struct net_peer peer = peer_over_ip(&letter->peer, &side->address);
     uint8_t whole[FRAME_SIZE];
 
-    if (!net_can_reach(&local, &letter->peer)) {
+    if (!net_can_reach(&local, &peer)) {
         count(counters, C_drop_ip_version);
         return true;
     }
 
     uint32_t id = writer->next_id++;
     uint8_t *payload = memcpy(whole + DRIVER_TX_HEADROOM, letter->data, letter->length);
-    uint8_t *packet = net_udp_prepend(payload, letter->length, &local, &letter->peer, (uint16_t)id);
+    uint8_t *packet = net_prepend(payload, letter->length, &local, &peer, (uint16_t)id);
     size_t length = (size_t)(payload + letter->length - packet);
 
     if (length <= side->mtu) {
-        dump(writer, letter, packet, length, counters);
+        dump(writer, letter, &peer, packet, length, counters);
     } else {
         struct net_fragmenter fragmenter = {packet, length, side->mtu, id, 0};
         uint8_t part[FRAME_SIZE];
 
         while ((length = net_next_fragment(&fragmenter, part + RTE_ETHER_HDR_LEN)))
-            dump(writer, letter, part + RTE_ETHER_HDR_LEN, length, counters);
+            dump(writer, letter, &peer, part + RTE_ETHER_HDR_LEN, length, counters);
         count(counters, C_ip_fragmented);
     }
     return !ferror(pcap_dump_file(writer->dumper)) || cannot_write(writer->path, error);

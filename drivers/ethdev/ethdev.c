@@ -85,6 +85,7 @@ static bool make_lanes(struct port *port)
         lane->input = (struct net_input){
             .local = {port->interfaces[NET_GB].local, port->interfaces[NET_GN].local},
             .reassembly = net_reassembly_create(),
+            .gre = port->gre,
             .hears = lane_hears,
         };
         made = lane->input.reassembly;
@@ -156,6 +157,7 @@ static struct driver *open_on(struct device *device, const struct config *config
     port->driver.ops = &ops;
     port->device = *device;
     port->workers = config->workers;
+    port->gre = config_uses_gre(config);
     port->generation = 1;
     if (start(port, config, sides, pool, error))
         return &port->driver;

@@ -92,6 +92,7 @@ struct port {
     struct driver driver;
     struct device device;
     unsigned workers;
+    bool gre;
     struct rte_ring *errands;
     struct lane *lanes;
     _Atomic bool link_up;

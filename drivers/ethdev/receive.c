@@ -125,7 +125,7 @@ static __rte_always_inline bool accept_frame(struct lane *lane, struct io *io, s
         lane->vlan = frame.vlan;
         outcome = net_accept(&lane->input, &frame, checksums_of(port, m, frame.type), io->now,
                              io->counters, &datagram);
-        if (likely(outcome == C_udp_rx && port->interfaces[datagram.side].vlan == frame.vlan)) {
+        if (likely(net_accepted(outcome) && port->interfaces[datagram.side].vlan == frame.vlan)) {
             net_take(m, &datagram, io->now);
             packet_make_room(m, DRIVER_RX_HEADROOM, 0);
             return true;
@@ -134,7 +134,7 @@ static __rte_always_inline bool accept_frame(struct lane *lane, struct io *io, s
             divert(lane, io, m, outcome);
             return false;
         }
-        if (outcome == C_udp_rx)
+        if (net_accepted(outcome))
             outcome = C_skip_other_vlan;
     }
     packet_drop(m, io->counters, outcome);
@@ -152,6 +152,7 @@ unsigned port_receive(struct lane *lane, struct io *io, struct rte_mbuf **packet
 {
     const struct device *device = &lane->port->device;
     unsigned kept = 0;
+    unsigned frames = 0;
 
     if (io->core >= device->rx_queues)
         return 0;
@@ -172,11 +173,14 @@ unsigned port_receive(struct lane *lane, struct io *io, struct rte_mbuf **packet
     for (; next < end && kept < most; next++) {
         if (next + PREFETCH_AHEAD < end)
             prefetch(lane->received[next + PREFETCH_AHEAD]);
-        if (accept_frame(lane, io, lane->received[next]))
+        if (accept_frame(lane, io, lane->received[next])) {
+            frames += packet_of(lane->received[next])->peer.bearer != NET_UDP;
             packets[kept++] = lane->received[next];
+        }
     }
     lane->received_next = next;
     lane->busy = true;
-    count_many(io->counters, C_udp_rx, kept);
+    count_many(io->counters, C_udp_rx, kept - frames);
+    count_many(io->counters, C_fr_rx, frames);
     return kept;
 }

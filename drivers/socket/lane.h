@@ -36,6 +36,9 @@ struct lane {
 unsigned lane_receive(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned most);
 void lane_send(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned count);
 
+/* For the errno of a failed send. */
+enum counter lane_why_unsent(int failure);
+
 /* Returns its length. */
 static inline socklen_t endpoint_set(union endpoint *endpoint, const struct net_address *address,
                                      uint16_t port)

@@ -1,4 +1,4 @@
 socket_driver = declare_dependency(
-    link_with: static_library('socket', files('receive.c', 'send.c', 'socket.c'), dependencies: net),
+    link_with: static_library('socket', files('receive.c', 'relay.c', 'send.c', 'socket.c'), dependencies: net),
     dependencies: net,
 )

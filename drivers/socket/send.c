@@ -66,7 +66,7 @@ static unsigned compose(struct lane *lane, struct io *io, struct rte_mbuf **pack
     return messages;
 }
 
-static enum counter why_unsent(int failure)
+enum counter lane_why_unsent(int failure)
 {
     if (failure == EAGAIN || failure == ENOBUFS || failure == ENOMEM)
         return C_drop_socket_full;
@@ -82,15 +82,15 @@ static void recover(const struct lane *lane, struct io *io, const struct msghdr 
     struct msghdr single = {
         .msg_name = failed->msg_name, .msg_namelen = failed->msg_namelen, .msg_iovlen = 1};
 
-    if (failed->msg_iovlen == 1 || why_unsent(failure) != C_drop_socket_refused) {
-        count_many(io->counters, why_unsent(failure), failed->msg_iovlen);
+    if (failed->msg_iovlen == 1 || lane_why_unsent(failure) != C_drop_socket_refused) {
+        count_many(io->counters, lane_why_unsent(failure), failed->msg_iovlen);
         return;
     }
     count(io->counters, C_socket_gso_refused);
     for (size_t i = 0; i < failed->msg_iovlen; i++) {
         single.msg_iov = &failed->msg_iov[i];
         if (sendmsg(lane->descriptor, &single, 0) < 0)
-            count(io->counters, why_unsent(errno));
+            count(io->counters, lane_why_unsent(errno));
     }
 }
 

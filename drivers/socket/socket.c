@@ -3,6 +3,7 @@
 #include "drivers/socket/socket.h"
 
 #include "drivers/socket/lane.h"
+#include "drivers/socket/relay.h"
 
 #include <errno.h>
 #include <netinet/udp.h>
@@ -15,6 +16,8 @@
 struct socket_driver {
     struct driver driver;
     unsigned sockets;
+    struct relay *relay; /* NULL without Frame Relay */
+    int watched[CONFIG_MAX_WORKERS];
     struct lane lanes[]; /* the control core's comes last, and sends on the first one's socket */
 };
 
@@ -26,18 +29,28 @@ static struct socket_driver *sockets_of(struct driver *driver)
 static unsigned receive_datagrams(struct driver *driver, struct io *io, struct rte_mbuf **packets,
                                   unsigned most)
 {
-    return lane_receive(&sockets_of(driver)->lanes[io->core], io, packets, most);
+    struct socket_driver *sockets = sockets_of(driver);
+    unsigned frames = sockets->relay ? relay_receive(sockets->relay, io, packets, most / 2) : 0;
+
+    return frames + lane_receive(&sockets->lanes[io->core], io, packets + frames, most - frames);
 }
 
 static void send_datagrams(struct driver *driver, struct io *io, struct rte_mbuf **packets,
                            unsigned count)
 {
-    lane_send(&sockets_of(driver)->lanes[io->core], io, packets, count);
+    struct socket_driver *sockets = sockets_of(driver);
+
+    if (sockets->relay)
+        count = relay_send(sockets->relay, io, packets, count);
+    lane_send(&sockets->lanes[io->core], io, packets, count);
 }
 
 static int descriptor_of(struct driver *driver, unsigned core)
 {
-    return sockets_of(driver)->lanes[core].descriptor;
+    const struct socket_driver *sockets = sockets_of(driver);
+
+    return sockets->relay && core < sockets->sockets ? sockets->watched[core]
+                                                     : sockets->lanes[core].descriptor;
 }
 
 static bool set(int descriptor, int level, int option, int value)
@@ -102,6 +115,20 @@ static bool open_lane(struct socket_driver *sockets, const struct config_side *s
            set(lane->descriptor, SOL_SOCKET, SO_REUSEPORT, shared);
 }
 
+static bool open_relay(struct socket_driver *sockets, const struct config *config,
+                       struct error *error)
+{
+    if (!config_uses_gre(config) && !config->fr.device_count)
+        return true;
+    sockets->relay = relay_open(config, error);
+    for (unsigned i = 0; sockets->relay && i < config->workers; i++) {
+        sockets->watched[i] = relay_watch(sockets->relay, i, sockets->lanes[i].descriptor);
+        if (sockets->watched[i] < 0)
+            return fail(error, "cannot watch the Frame Relay sockets: %s", strerror(errno));
+    }
+    return sockets->relay;
+}
+
 struct driver *socket_driver_open(const struct config *config, enum net_side side,
                                   struct error *error)
 {
@@ -132,7 +159,10 @@ struct driver *socket_driver_open(const struct config *config, enum net_side sid
         }
     }
     sockets->lanes[config->workers] = sockets->lanes[0];
-    return &sockets->driver;
+    if (side != NET_GB || open_relay(sockets, config, error))
+        return &sockets->driver;
+    socket_driver_close(&sockets->driver);
+    return NULL;
 }
 
 void socket_driver_close(struct driver *driver)
@@ -141,5 +171,6 @@ void socket_driver_close(struct driver *driver)
 
     for (unsigned i = 0; i < sockets->sockets; i++)
         close(sockets->lanes[i].descriptor);
+    relay_close(sockets->relay);
     free(sockets);
 }

@@ -1,6 +1,7 @@
 #include "api/config_file.h"
 
 #include "api/config_keys.h"
+#include "api/config_ns.h"
 #include "api/names.h"
 #include "api/text_file.h"
 
@@ -118,7 +119,7 @@ static bool set_key(struct reading *reading, const char *section, const char *na
         return fail_unknown(reading, section, name);
 
     uint64_t *line = &reading->key_line[key - config_keys];
-    if (*line)
+    if (*line && !key->repeats)
         return fail(&reading->problem, "%s: already set on line %" PRIu64, key->name, *line);
     *line = reading->file.line_number;
     return config_key_set(key, reading->config, value, &problem) ||
@@ -172,6 +173,8 @@ bool config_file_read(struct config *config, const char *path, struct error *err
         if (config_keys[i].required && !reading.key_line[i])
             return fail(error, "%s: %s: missing from [%s]", path, config_keys[i].name,
                         config_keys[i].section);
+    if (!config_check_ns(config, &reading.problem))
+        return fail(error, "%s: %s", path, reading.problem.text);
     return check_device(&config->side[NET_GB], path, "gb", error) &&
            check_device(&config->side[NET_GN], path, "gn", error);
 }

@@ -1,5 +1,7 @@
 #include "api/config_keys.h"
 
+#include "api/config_ns.h"
+
 #include <assert.h>
 #include <bsd/stdlib.h>
 #include <bsd/string.h>
@@ -148,6 +150,8 @@ static bool read_peers(__rte_unused const struct config_key *key, const char *va
 #define SIDES(key, ...) \
     KEY("gb", key, side[NET_GB].key, __VA_ARGS__), KEY("gn", key, side[NET_GN].key, __VA_ARGS__)
 #define LLC(key, ...) KEY("llc", key, llc.key, __VA_ARGS__)
+#define NS(key, ...) KEY("ns", key, ns.timing.key, __VA_ARGS__)
+#define FR(key, ...) KEY("fr", key, fr.key, __VA_ARGS__)
 #define NUMBER(least, most) read_number, .min = (least), .max = (most)
 
 /* docs/configuration.md has to name every one. */
@@ -175,6 +179,20 @@ const struct config_key config_keys[] = {
     SIDES(vlan, NUMBER(1, 4094)),
     SIDES(queues, NUMBER(1, CONFIG_MAX_WORKERS + 1)),
     SIDES(descriptors, NUMBER(64, 32768)),
+    KEY("ns", nsvc, ns, config_read_nsvc, .repeats = true),
+    NS(tns_test, config_read_seconds),
+    NS(tns_alive, config_read_seconds),
+    NS(tns_reset, config_read_seconds),
+    NS(tns_block, config_read_seconds),
+    NS(tsns_prov, config_read_seconds),
+    NS(alive_retries, NUMBER(0, 255)),
+    NS(unblock_retries, NUMBER(0, 255)),
+    NS(config_retries, NUMBER(0, 255)),
+    FR(gre, read_boolean),
+    KEY("fr", devices, fr, config_read_devices),
+    FR(t392, config_read_seconds),
+    FR(n392, NUMBER(1, 10)),
+    FR(n393, NUMBER(1, 10)),
     LLC(min_t200, NUMBER(1, 4095)),
     LLC(min_n200, NUMBER(1, 15)),
     LLC(max_n201_u, NUMBER(140, 1520)),

@@ -16,6 +16,7 @@ struct config_key {
     unsigned min;
     unsigned max;
     bool required;
+    bool repeats; /* each occurrence adds to a list */
 };
 
 extern const struct config_key config_keys[];

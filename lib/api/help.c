@@ -6,7 +6,7 @@ static const char *const kind_names[] = {
     [API_NUMBER] = "number", [API_BOOLEAN] = "boolean", [API_NEGATED] = "boolean",
     [API_TLLI] = "tlli",     [API_OCTETS] = "hex",      [API_KEY] = "hex",
     [API_DIGITS] = "digits", [API_ADDRESS] = "address", [API_WORD] = "word",
-    [API_FIXED] = "hex",     [API_CELLS] = "cells",
+    [API_FIXED] = "hex",     [API_CELLS] = "cells",     [API_TEXT] = "text",
 };
 
 static json_t *describe_words(const struct api_words *words)

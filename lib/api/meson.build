@@ -4,6 +4,7 @@ api_library = static_library(
         'command_file.c',
         'config_file.c',
         'config_keys.c',
+    'config_ns.c',
         'connection.c',
         'flat.c',
         'help.c',

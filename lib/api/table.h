@@ -18,6 +18,7 @@ enum api_kind {
     API_KEY,
     API_DIGITS,
     API_ADDRESS,
+    API_TEXT, /* in events only */
     API_WORD, /* one of `words`; the member holds its index */
 };
 

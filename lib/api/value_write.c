@@ -86,6 +86,8 @@ static json_t *value_of(const struct api_field *field, const struct llcx_event *
         return hex(tlli, sizeof(tlli));
     case API_BOOLEAN:
         return json_boolean(load(field, event));
+    case API_TEXT:
+        return json_string((const char *)event + field->offset);
     case API_WORD:
         return word(field->words, load(field, event));
     default:

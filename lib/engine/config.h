@@ -1,6 +1,7 @@
 /* The node's settings, as docs/configuration.md describes them. */
 #pragma once
 
+#include "gb/ns_config.h"
 #include "net/address.h"
 
 #include <rte_pci.h>
@@ -66,8 +67,18 @@ struct config {
     unsigned socket_mode;
     char socket_group[64]; /* empty: the process's own */
     struct config_side side[NET_SIDES];
+    struct ns_config ns;
+    struct fr_config fr;
     struct config_llc llc;
 };
+
+static inline bool config_uses_gre(const struct config *config)
+{
+    for (unsigned i = 0; i < config->ns.static_count; i++)
+        if (config->ns.statics[i].peer.bearer == NET_FR_GRE)
+            return true;
+    return config->fr.gre;
+}
 
 /* Every setting but the addresses and the peers. */
 static inline struct config config_defaults(void)
@@ -80,6 +91,8 @@ static inline struct config config_defaults(void)
         .pdu_lifetime = 10000,
         .socket = "/run/llcx/llcxd.sock",
         .socket_mode = 0600,
+        .ns.timing = NS_TIMING_DEFAULTS,
+        .fr = {.t392 = FR_T392, .n392 = 3, .n393 = 4},
         .side =
             {
                 [NET_GB] = {.port = 23000, .mtu = 1500, .gso = true, .descriptors = 1024},

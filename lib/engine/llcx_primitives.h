@@ -74,6 +74,9 @@ enum llcx_event_type {
     LLCX_RADIO_STATUS_IND,  /* tlli, cell, bssgp_cause, pdu */
     LLCX_BSSGP_STATUS_IND,  /* cell, bssgp_cause, pdu */
     LLCX_BSSGP_PDU_IND,     /* cell, pdu */
+    LLCX_NSE_STATE_IND,     /* cell.nsei, up */
+    LLCX_NSVC_STATE_IND,    /* cell.nsei, endpoint, up */
+    LLCX_NS_STATUS_IND,     /* cell.nsei, endpoint, pdu */
 };
 
 enum llcx_algorithm {
@@ -223,6 +226,8 @@ struct llcx_event {
     bool old_xid;
     bool has_xid; /* `pdu` holds a layer-3 XID block; after an indication a response is due */
     bool sndcp;   /* the SAPI belongs to the built-in SNDCP, so this only informs */
+    bool up;
+    char endpoint[64]; /* an NS-VC's far end, as the configuration names it */
     struct llcx_volumes volumes;
     char error[128]; /* empty when the request is in force; else it starts with the field's name */
     enum llcx_cell_state cell_state;

@@ -24,7 +24,8 @@ static void identify(const struct engine *engine, const struct packet *packet,
         return;
     last->peer = packet->peer;
     last->known = true;
-    last->listed = config_lists_peer(&engine->config.side[packet->side], &packet->peer.address);
+    last->listed = packet->peer.bearer == NET_FR_DEVICE ||
+                   config_lists_peer(&engine->config.side[packet->side], &packet->peer.address);
     if (last->listed && packet->side == NET_GB)
         last->nsei = topology_nsei_of(engine->topology, &packet->peer);
 }

@@ -2,12 +2,15 @@
 #include "engine/topology_writer.h"
 #include "gb/ns.h"
 
+#include <math.h>
 #include <rte_errno.h>
 #include <rte_hash.h>
 #include <rte_hash_crc.h>
 #include <rte_malloc.h>
 #include <stdatomic.h>
 
+/* Set in an NS-VC's `share` unless it is doubted. */
+#define TRUSTED 0x100
 #define SHORTCUTS 4096
 #define PEER_WORDS 3
 
@@ -28,6 +31,7 @@ struct topology_nsvc {
     struct topology_nsvc *_Atomic next; /* of the same NSE */
     _Atomic uint32_t hash;
     _Atomic enum life life;
+    _Atomic uint16_t share; /* the data weight, and TRUSTED */
 };
 
 struct topology {
@@ -148,17 +152,33 @@ static uint64_t rank(const struct topology_nsvc *nsvc, uint32_t selector)
     return (mixed ^ mixed >> 32) * golden_ratio;
 }
 
+/* The logarithms make each one's chance of winning proportional to its weight. */
+static bool outranks(uint64_t rank, uint16_t share, uint64_t other_rank, uint16_t other_share)
+{
+    if (likely(share == other_share))
+        return rank > other_rank;
+    if ((share ^ other_share) & TRUSTED)
+        return share & TRUSTED;
+    return log((double)(rank | 1) * 0x1p-64) * (uint8_t)other_share >
+           log((double)(other_rank | 1) * 0x1p-64) * (uint8_t)share;
+}
+
 bool topology_path(const struct topology *topology, const struct topology_cell *cell,
                    uint32_t selector, struct net_peer *peer)
 {
     const struct topology_nsvc *nsvc = LOAD(topology->first_of_nse[cell_nsei(cell)]);
     const struct topology_nsvc *best = NULL;
+    uint16_t best_share = 0;
 
     for (; nsvc; nsvc = LOAD(nsvc->next)) {
-        if (!(LOAD(nsvc->state) & UNBLOCKED) || LOAD(nsvc->life) == DEAD)
+        uint16_t share = LOAD(nsvc->share);
+
+        if (!(LOAD(nsvc->state) & UNBLOCKED) || LOAD(nsvc->life) == DEAD || !(uint8_t)share)
             continue;
-        if (!best || rank(nsvc, selector) > rank(best, selector))
+        if (!best || outranks(rank(nsvc, selector), share, rank(best, selector), best_share)) {
             best = nsvc;
+            best_share = share;
+        }
     }
     if (unlikely(!best))
         return false;
@@ -188,6 +208,7 @@ struct topology_nsvc *topology_add_nsvc(struct topology *topology, uint16_t nsei
     STORE(nsvc->state, nsei);
     STORE(nsvc->hash, hash);
     STORE(nsvc->life, QUIET);
+    STORE(nsvc->share, TRUSTED | 1);
     STORE(nsvc->next, LOAD(topology->first_of_nse[nsei]));
     STORE(topology->first_of_nse[nsei], nsvc);
     STORE(topology->shortcuts[hash % SHORTCUTS], nsvc);
@@ -217,6 +238,11 @@ void topology_update_nsvc(struct topology_nsvc *nsvc, bool blocked, bool dead)
 
     atomic_compare_exchange_strong(&nsvc->life, &from, dead ? DEAD : QUIET);
     set_blocked(&nsvc->state, blocked);
+}
+
+void topology_weigh_nsvc(struct topology_nsvc *nsvc, uint8_t data_weight, bool doubted)
+{
+    STORE(nsvc->share, data_weight | (doubted ? 0 : TRUSTED));
 }
 
 bool topology_take_heard(struct topology_nsvc *nsvc)

@@ -12,5 +12,8 @@ void topology_remove_nsvc(struct topology *topology, struct topology_nsvc *nsvc)
 /* A dead NS-VC gets no downlink. Unless it is blocked, the next uplink revives it at once. */
 void topology_update_nsvc(struct topology_nsvc *nsvc, bool blocked, bool dead);
 
+/* The downlink is shared by weight, and goes to doubted NS-VCs only if there is no other. */
+void topology_weigh_nsvc(struct topology_nsvc *nsvc, uint8_t data_weight, bool doubted);
+
 /* Whether topology_nsei_of() has found the NS-VC since this was last asked. */
 bool topology_take_heard(struct topology_nsvc *nsvc);

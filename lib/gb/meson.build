@@ -3,14 +3,20 @@ gb_sources = files(
     'bssgp_send.c',
     'bvc.c',
     'bvc_reset.c',
+    'fr.c',
     'ns_receive.c',
     'ns_send.c',
+    'ns_strangers.c',
     'ns_timers.c',
     'nsvc.c',
+    'q933.c',
+    'sns.c',
+    'sns_changes.c',
+    'sns_pdu.c',
     'unitdata.c',
 )
 
 gb = declare_dependency(
     link_with: static_library('gb', gb_sources, dependencies: net),
-    dependencies: net,
+    dependencies: [net, meson.get_compiler('c').find_library('m')],
 )

@@ -15,6 +15,14 @@ enum ns_pdu_type {
     NS_STATUS = 0x08,
     NS_ALIVE = 0x0a,
     NS_ALIVE_ACK = 0x0b,
+    SNS_ACK = 0x0c,
+    SNS_ADD = 0x0d,
+    SNS_CHANGEWEIGHT = 0x0e,
+    SNS_CONFIG = 0x0f,
+    SNS_CONFIG_ACK = 0x10,
+    SNS_DELETE = 0x11,
+    SNS_SIZE = 0x12,
+    SNS_SIZE_ACK = 0x13,
 };
 
 enum ns_iei {
@@ -23,6 +31,13 @@ enum ns_iei {
     NS_IE_PDU = 0x02,
     NS_IE_BVCI = 0x03,
     NS_IE_NSEI = 0x04,
+    NS_IE_IP4_LIST = 0x05,
+    NS_IE_IP6_LIST = 0x06,
+    NS_IE_MAX_NSVCS = 0x07,
+    NS_IE_IP4_COUNT = 0x08,
+    NS_IE_IP6_COUNT = 0x09,
+    NS_IE_RESET_FLAG = 0x0a,
+    NS_IE_IP_ADDRESS = 0x0b,
 };
 
 enum ns_cause {
@@ -37,4 +52,11 @@ enum ns_cause {
     NS_CAUSE_PROTOCOL_ERROR = 0x0b,
     NS_CAUSE_INVALID_ESSENTIAL_IE = 0x0c,
     NS_CAUSE_MISSING_ESSENTIAL_IE = 0x0d,
+    NS_CAUSE_INVALID_IP4_COUNT = 0x0e,
+    NS_CAUSE_INVALID_IP6_COUNT = 0x0f,
+    NS_CAUSE_INVALID_NSVC_COUNT = 0x10,
+    NS_CAUSE_INVALID_WEIGHTS = 0x11,
+    NS_CAUSE_UNKNOWN_IP_ENDPOINT = 0x12,
+    NS_CAUSE_UNKNOWN_IP_ADDRESS = 0x13,
+    NS_CAUSE_NONE = 0x100, /* never on the wire */
 };

@@ -2,80 +2,70 @@
 #include "gb/nsvc.h"
 #include "gb/tlv.h"
 
-struct received {
-    struct ns *ns;
-    struct nsvc *nsvc; /* NULL for a peer that has none */
-    const struct net_peer *peer;
-    const uint8_t *pdu;
-    size_t length;
-    uint64_t now;
-};
-
-static void report(const struct received *rx, enum ns_cause cause, enum ns_iei iei,
-                   const uint8_t *value, size_t length)
-{
-    struct ns *ns = rx->ns;
-    struct limiter *limiter = rx->nsvc ? &rx->nsvc->status_limiter : &ns->stranger_limiter;
-
-    if (!limiter_admit(limiter, rx->now, NS_STATUS_PER_SECOND)) {
-        count(ns->host.counters, C_gb_status_withheld);
-        return;
-    }
-    count(ns->host.counters, C_ns_status_tx);
-    ns_send_status(ns, rx->peer, cause, iei, value, length);
-}
-
-static void report_pdu(const struct received *rx, enum ns_cause cause)
-{
-    report(rx, cause, NS_IE_PDU, rx->pdu, rx->length);
-}
-
-static void report_nsvc(const struct received *rx, enum ns_cause cause, uint16_t nsvci)
-{
-    uint8_t value[2];
-
-    put_be16(value, nsvci);
-    report(rx, cause, NS_IE_NSVCI, value, sizeof(value));
-}
-
-/* Reads an NS-VCI or NSEI, or reports why not. The Cause is never essential (8.2.1). */
-static bool essential(const struct received *rx, enum ns_iei iei, uint16_t *value)
+/* The Cause is never essential (8.2.1). */
+bool ns_essential(const struct received *rx, enum ns_iei iei, uint16_t *value)
 {
     struct tlv element;
 
     if (!tlv_find(tlv_reader(rx->pdu + 1, rx->length - 1), iei, &element)) {
-        report_pdu(rx, NS_CAUSE_MISSING_ESSENTIAL_IE);
+        ns_report_pdu(rx, NS_CAUSE_MISSING_ESSENTIAL_IE);
         return false;
     }
     if (element.length < sizeof(*value)) {
-        report_pdu(rx, NS_CAUSE_INVALID_ESSENTIAL_IE);
+        ns_report_pdu(rx, NS_CAUSE_INVALID_ESSENTIAL_IE);
         return false;
     }
     *value = get_be16(element.value);
     return true;
 }
 
-static void block(struct ns *ns, struct nsvc *nsvc, bool dead)
+static void set_blocked(struct ns *ns, struct nsvc *nsvc, bool blocked)
 {
-    nsvc_set_state(ns, nsvc, true, dead);
+    nsvc->blocked = blocked;
+    nsvc_publish(ns, nsvc);
     nsvc_stop_unblock(ns, nsvc);
+}
+
+static void take_reset(struct ns *ns, struct nsvc *nsvc)
+{
+    nsvc->dead = nsvc->doubted = nsvc->must_reset = false;
+    set_blocked(ns, nsvc, true);
+}
+
+/* The configuration stands. A BSS that has other identifiers is told ours (7.3.1). */
+static enum counter refuse_reset(const struct received *rx)
+{
+    if (nsvc_is_static(rx->ns, rx->nsvc) && !rx->nsvc->alive_only)
+        ns_send_reset(rx->ns, rx->nsvc, NS_RESET_ACK);
+    else
+        ns_report_pdu(rx, NS_CAUSE_INCOMPATIBLE_WITH_STATE);
+    return C_drop_ns_static_conflict;
 }
 
 /* If it crosses our own NS-RESET, it stands for the acknowledgement too (7.3.1). */
 static enum counter on_reset(const struct received *rx)
 {
+    struct ns *ns = rx->ns;
     uint16_t nsvci;
     uint16_t nsei;
 
-    if (!essential(rx, NS_IE_NSVCI, &nsvci) || !essential(rx, NS_IE_NSEI, &nsei))
+    if (!ns_essential(rx, NS_IE_NSVCI, &nsvci) || !ns_essential(rx, NS_IE_NSEI, &nsei))
         return C_drop_ns_malformed;
 
-    struct nsvc *nsvc = nsvc_claim(rx->ns, rx->peer, nsei, nsvci);
+    bool is_static = nsvc_is_static(ns, rx->nsvc) || nse_is_static(ns->nses[nsei]);
+    if (is_static && (!rx->nsvc || rx->nsvc != nsvc_by_id(ns, nsei, nsvci)))
+        return refuse_reset(rx);
+
+    struct nsvc *nsvc = nsvc_claim(ns, rx->peer, nsei, nsvci);
     if (!nsvc)
         return C_drop_ns_table_full;
-    block(rx->ns, nsvc, false);
-    ns_send_reset(rx->ns, nsvc, NS_RESET_ACK);
-    nsvc_start_test(rx->ns, nsvc, rx->now);
+
+    bool crossed = is_static && nsvc->dead;
+    take_reset(ns, nsvc);
+    ns_send_reset(ns, nsvc, NS_RESET_ACK);
+    nsvc_start_test(ns, nsvc, rx->now);
+    if (crossed)
+        nsvc_start_unblock(ns, nsvc, rx->now);
     return C_ns_reset_rx;
 }
 
@@ -84,14 +74,14 @@ static enum counter on_reset_ack(const struct received *rx)
     uint16_t nsvci;
     uint16_t nsei;
 
-    if (!rx->nsvc->dead)
+    if (!rx->nsvc->dead || rx->nsvc->alive_only)
         return C_drop_ns_stray_ack;
-    if (!essential(rx, NS_IE_NSVCI, &nsvci) || !essential(rx, NS_IE_NSEI, &nsei))
+    if (!ns_essential(rx, NS_IE_NSVCI, &nsvci) || !ns_essential(rx, NS_IE_NSEI, &nsei))
         return C_drop_ns_malformed;
     if (nsvci != rx->nsvc->nsvci || nsei != rx->nsvc->nsei)
         return C_drop_ns_stray_ack;
     count(rx->ns->host.counters, C_nsvc_revived);
-    block(rx->ns, rx->nsvc, false);
+    take_reset(rx->ns, rx->nsvc);
     nsvc_start_test(rx->ns, rx->nsvc, rx->now);
     /* Whoever reset an NS-VC unblocks it (7.3). */
     nsvc_start_unblock(rx->ns, rx->nsvc, rx->now);
@@ -103,28 +93,22 @@ static enum counter on_block(const struct received *rx)
 {
     uint16_t nsvci;
 
-    if (!essential(rx, NS_IE_NSVCI, &nsvci))
+    if (!ns_essential(rx, NS_IE_NSVCI, &nsvci))
         return C_drop_ns_malformed;
 
     struct nsvc *named = nsvc_by_id(rx->ns, rx->nsvc->nsei, nsvci);
     if (!named) {
-        report_nsvc(rx, NS_CAUSE_NSVC_UNKNOWN, nsvci);
+        ns_report_nsvc(rx, NS_CAUSE_NSVC_UNKNOWN, nsvci);
         return C_drop_nsvc_unknown;
     }
-    block(rx->ns, named, named->dead);
+    set_blocked(rx->ns, named, true);
     ns_send_block_ack(rx->ns, rx->nsvc, nsvci);
     return C_ns_block_rx;
 }
 
-static void unblock(const struct received *rx)
-{
-    nsvc_set_state(rx->ns, rx->nsvc, false, false);
-    nsvc_stop_unblock(rx->ns, rx->nsvc);
-}
-
 static enum counter on_unblock(const struct received *rx)
 {
-    unblock(rx);
+    set_blocked(rx->ns, rx->nsvc, false);
     ns_send_bare(rx->ns, rx->nsvc, NS_UNBLOCK_ACK);
     return C_ns_unblock_rx;
 }
@@ -133,15 +117,24 @@ static enum counter on_unblock_ack(const struct received *rx)
 {
     if (rx->nsvc->unblock_due == TIME_NEVER)
         return C_drop_ns_stray_ack;
-    unblock(rx);
+    rx->nsvc->doubted = false;
+    set_blocked(rx->ns, rx->nsvc, false);
     return C_ns_ack_rx;
 }
 
 static enum counter on_alive_ack(const struct received *rx)
 {
-    if (!rx->nsvc->alives_sent)
-        return C_drop_ns_stray_ack;
-    nsvc_pass_test(rx->ns, rx->nsvc, rx->now);
+    struct nsvc *nsvc = rx->nsvc;
+
+    if (nsvc->dead && nsvc->alive_only) {
+        count(rx->ns->host.counters, C_nsvc_revived);
+        nsvc->dead = false;
+    } else {
+        nsvc_note_life(rx->ns, nsvc, rx->now);
+        if (!nsvc->alives_sent && !nsvc->doubted)
+            return C_drop_ns_stray_ack;
+    }
+    nsvc_pass_test(rx->ns, nsvc, rx->now);
     return C_ns_ack_rx;
 }
 
@@ -152,11 +145,11 @@ static enum counter on_unitdata(const struct received *rx)
     if (nsvc->blocked) {
         /* While we are unblocking it, the peer is merely ahead of us (7.2.1). */
         if (nsvc->unblock_due == TIME_NEVER)
-            report_nsvc(rx, NS_CAUSE_NSVC_BLOCKED, nsvc->nsvci);
+            ns_report_nsvc(rx, NS_CAUSE_NSVC_BLOCKED, nsvc->nsvci);
         return C_drop_nsvc_blocked;
     }
     if (rx->length <= NS_UNITDATA_HEADER) {
-        report_pdu(rx, NS_CAUSE_MISSING_ESSENTIAL_IE);
+        ns_report_pdu(rx, NS_CAUSE_MISSING_ESSENTIAL_IE);
         return C_drop_ns_malformed;
     }
 
@@ -170,11 +163,40 @@ static enum counter on_unitdata(const struct received *rx)
     return rx->ns->host.deliver(rx->ns->host.context, &sdu, rx->now);
 }
 
-static enum counter from_nsvc(const struct received *rx)
+/* A BSS that disagrees about an NS-VC's state gets the procedure that settles it (7.2.1, 7.5). */
+static enum counter on_status(const struct received *rx)
 {
-    if (rx->pdu[0] == NS_RESET_ACK)
-        return on_reset_ack(rx);
-    nsvc_note_life(rx->ns, rx->nsvc, rx->now);
+    const struct tlv_reader elements = tlv_reader(rx->pdu + 1, rx->length - 1);
+    const struct ns_notice notice = {NS_NOTICE_STATUS, .nsei = rx->nsvc->nsei, .peer = rx->peer,
+                                     .pdu = rx->pdu, .length = rx->length};
+    struct ns *ns = rx->ns;
+    struct tlv cause;
+    struct tlv nsvci;
+
+    if (limiter_admit(&rx->nsvc->notice_limiter, rx->now, NS_STATUS_PER_SECOND))
+        ns->host.notify(ns->host.context, &notice);
+    if (!tlv_find(elements, NS_IE_CAUSE, &cause) || cause.length < 1 ||
+        !tlv_find(elements, NS_IE_NSVCI, &nsvci) || nsvci.length < 2)
+        return C_ns_status_rx;
+
+    struct nsvc *named = nsvc_by_id(ns, rx->nsvc->nsei, get_be16(nsvci.value));
+    if (!named || named->blocked)
+        return C_ns_status_rx;
+    if (cause.value[0] == NS_CAUSE_NSVC_UNKNOWN) {
+        nsvc_demand_reset(ns, named, rx->now);
+    } else if (cause.value[0] == NS_CAUSE_NSVC_BLOCKED && !named->dead) {
+        set_blocked(ns, named, true);
+        nsvc_start_unblock(ns, named, rx->now);
+    }
+    return C_ns_status_rx;
+}
+
+static enum counter from_living(const struct received *rx)
+{
+    if (rx->nsvc->alive_only && (rx->pdu[0] == NS_BLOCK || rx->pdu[0] == NS_UNBLOCK)) {
+        ns_report_pdu(rx, NS_CAUSE_INCOMPATIBLE_WITH_STATE);
+        return C_drop_ns_unknown_type;
+    }
     switch (rx->pdu[0]) {
     case NS_UNITDATA:
         return on_unitdata(rx);
@@ -186,34 +208,32 @@ static enum counter from_nsvc(const struct received *rx)
         return on_unblock(rx);
     case NS_UNBLOCK_ACK:
         return on_unblock_ack(rx);
-    case NS_STATUS:
-        return C_ns_status_rx;
     case NS_ALIVE:
         ns_send_bare(rx->ns, rx->nsvc, NS_ALIVE_ACK);
         return C_ns_alive_rx;
-    case NS_ALIVE_ACK:
-        return on_alive_ack(rx);
     default:
-        report_pdu(rx, NS_CAUSE_PROTOCOL_ERROR);
+        ns_report_pdu(rx, NS_CAUSE_PROTOCOL_ERROR);
         return C_drop_ns_unknown_type;
     }
 }
 
-/* Even NS-ALIVE is refused: after our restart, that failure is what makes the BSS reset. */
-static enum counter from_stranger(const struct received *rx)
+static enum counter from_nsvc(const struct received *rx)
 {
-    switch (rx->pdu[0]) {
-    case NS_STATUS:
-        return C_ns_status_rx;
-    case NS_RESET_ACK:
-    case NS_BLOCK_ACK:
-    case NS_UNBLOCK_ACK:
-    case NS_ALIVE_ACK:
-        return C_drop_ns_stray_ack;
-    default:
-        report_pdu(rx, NS_CAUSE_INCOMPATIBLE_WITH_STATE);
-        return C_drop_nsvc_unknown;
-    }
+    struct nse *nse = rx->ns->nses[rx->nsvc->nsei];
+
+    if (rx->pdu[0] == NS_RESET_ACK)
+        return on_reset_ack(rx);
+    if (rx->pdu[0] == NS_STATUS)
+        return on_status(rx);
+    /* The BSS has our SNS-CONFIG, so its acknowledgement is lost or was overtaken. */
+    if (nse->state == NSE_SNS_CONFIG_SENT && (rx->pdu[0] == NS_UNITDATA || rx->pdu[0] == NS_ALIVE))
+        sns_complete(rx->ns, nse, rx->now);
+    if (rx->nsvc->must_reset || (rx->nsvc->alive_only && rx->nsvc->blocked))
+        return C_drop_nsvc_blocked;
+    if (rx->pdu[0] == NS_ALIVE_ACK)
+        return on_alive_ack(rx);
+    nsvc_note_life(rx->ns, rx->nsvc, rx->now);
+    return from_living(rx);
 }
 
 enum counter ns_receive(struct ns *ns, const struct net_peer *peer, const uint8_t *pdu,
@@ -225,5 +245,7 @@ enum counter ns_receive(struct ns *ns, const struct net_peer *peer, const uint8_
         return C_drop_ns_malformed;
     if (pdu[0] == NS_RESET)
         return on_reset(&rx);
-    return rx.nsvc ? from_nsvc(&rx) : from_stranger(&rx);
+    if (pdu[0] >= SNS_ACK && pdu[0] <= SNS_SIZE_ACK && peer->bearer == NET_UDP)
+        return sns_receive(&rx);
+    return rx.nsvc ? from_nsvc(&rx) : ns_from_stranger(&rx);
 }

@@ -6,6 +6,12 @@ static void schedule(struct ns *ns, struct nsvc *nsvc)
     timer_set(&ns->timers, &nsvc->timer, time_min(nsvc->test_due, nsvc->unblock_due));
 }
 
+static void test_at(struct ns *ns, struct nsvc *nsvc, uint64_t due)
+{
+    nsvc->test_due = due;
+    schedule(ns, nsvc);
+}
+
 static bool take_heard(struct ns *ns, struct nsvc *nsvc)
 {
     bool heard = ns->host.path_heard(ns->host.context, nsvc->path) || nsvc->heard;
@@ -18,14 +24,14 @@ static void send_alive(struct ns *ns, struct nsvc *nsvc, uint64_t now)
 {
     ns_send_bare(ns, nsvc, NS_ALIVE);
     nsvc->alives_sent++;
-    nsvc->test_due = now + NS_TNS_ALIVE;
-    schedule(ns, nsvc);
+    test_at(ns, nsvc, now + ns->timing.tns_alive);
 }
 
 void nsvc_start_test(struct ns *ns, struct nsvc *nsvc, uint64_t now)
 {
-    /* Only what arrives from here on answers this test. */
-    take_heard(ns, nsvc);
+    /* A doubted NS-VC lives on what was heard since the last verdict, others on this test alone. */
+    if (!nsvc->doubted)
+        take_heard(ns, nsvc);
     nsvc->alives_sent = 0;
     send_alive(ns, nsvc, now);
 }
@@ -33,15 +39,16 @@ void nsvc_start_test(struct ns *ns, struct nsvc *nsvc, uint64_t now)
 void nsvc_pass_test(struct ns *ns, struct nsvc *nsvc, uint64_t now)
 {
     nsvc->alives_sent = 0;
-    nsvc->test_due = now + NS_TNS_TEST;
-    schedule(ns, nsvc);
+    nsvc->doubted = false;
+    nsvc_publish(ns, nsvc);
+    test_at(ns, nsvc, now + ns->timing.tns_test);
 }
 
 static void send_unblock(struct ns *ns, struct nsvc *nsvc, uint64_t now)
 {
     ns_send_bare(ns, nsvc, NS_UNBLOCK);
     nsvc->unblocks_sent++;
-    nsvc->unblock_due = now + NS_TNS_BLOCK;
+    nsvc->unblock_due = now + ns->timing.tns_block;
     schedule(ns, nsvc);
 }
 
@@ -65,55 +72,108 @@ void nsvc_note_life(struct ns *ns, struct nsvc *nsvc, uint64_t now)
     if (!nsvc->dead)
         return;
     count(ns->host.counters, C_nsvc_revived);
-    nsvc_set_state(ns, nsvc, nsvc->blocked, false);
-    nsvc_pass_test(ns, nsvc, now);
-    if (!nsvc->blocked)
+    nsvc->dead = false;
+    nsvc_publish(ns, nsvc);
+    nsvc_start_test(ns, nsvc, now);
+    if (!nsvc->blocked && !nsvc->alive_only)
         nsvc_start_unblock(ns, nsvc, now);
 }
 
-static void send_reset(struct ns *ns, struct nsvc *nsvc, uint64_t now)
+void nsvc_give_up(struct ns *ns, struct nsvc *nsvc, uint64_t due)
 {
-    ns_send_reset(ns, nsvc, NS_RESET);
-    nsvc->test_due = now + NS_TNS_TEST;
-    schedule(ns, nsvc);
+    take_heard(ns, nsvc);
+    nsvc->dead = nsvc->doubted = true;
+    nsvc->forget_at = due + NS_FORGET_AFTER;
+    nsvc->unblock_due = TIME_NEVER;
+    nsvc_publish(ns, nsvc);
+    test_at(ns, nsvc, due);
 }
 
-static void declare_dead(struct ns *ns, struct nsvc *nsvc, uint64_t now)
+void nsvc_demand_reset(struct ns *ns, struct nsvc *nsvc, uint64_t due)
 {
-    count(ns->host.counters, C_nsvc_died);
-    nsvc_set_state(ns, nsvc, nsvc->blocked, true);
-    nsvc->forget_at = now + NS_FORGET_AFTER;
-    nsvc->unblock_due = TIME_NEVER;
-    send_reset(ns, nsvc, now);
+    nsvc->blocked = nsvc->must_reset = true;
+    nsvc_give_up(ns, nsvc, due);
+}
+
+/* An endpoint of IP-SNS stays for as long as its NSE shows life: only the BSS may delete it. */
+static bool may_forget(const struct ns *ns, const struct nsvc *nsvc)
+{
+    const struct nse *nse = ns->nses[nsvc->nsei];
+
+    return nse->state == NSE_LEARNT || (nse_uses_sns(nse) && !nse->up);
 }
 
 static void expire_while_dead(struct ns *ns, struct nsvc *nsvc, uint64_t now)
 {
-    if (take_heard(ns, nsvc)) {
+    uint64_t eager = nsvc->alive_only ? ns->timing.tns_alive : ns->timing.tns_reset;
+
+    if (take_heard(ns, nsvc) && !nsvc->must_reset && !nsvc->cut) {
         nsvc_note_life(ns, nsvc, now);
-    } else if (now < nsvc->forget_at) {
-        send_reset(ns, nsvc, now);
-    } else {
+        return;
+    }
+    if (now >= nsvc->forget_at && may_forget(ns, nsvc)) {
         count(ns->host.counters, C_nsvc_forgotten);
         nsvc_forget(ns, nsvc);
+        return;
     }
+    if (nsvc->alive_only)
+        ns_send_bare(ns, nsvc, NS_ALIVE);
+    else if (!nsvc->cut)
+        ns_send_reset(ns, nsvc, NS_RESET);
+    test_at(ns, nsvc, now + (nsvc_is_static(ns, nsvc) ? eager : ns->timing.tns_test));
 }
 
-/* Departs from 7.4: anything heard from the peer stands for its NS-ALIVE-ACK. */
+/* Departs from 7.4: an NS-VC that is still heard is only doubted. It may be cut in one direction,
+ * so it loses its downlink to any NS-VC that passed, but it is better than none. */
+static void fail_test(struct ns *ns, struct nsvc *nsvc, uint64_t now)
+{
+    if (!take_heard(ns, nsvc)) {
+        count(ns->host.counters, C_nsvc_died);
+        nsvc_give_up(ns, nsvc, now);
+        return;
+    }
+    if (!nsvc->doubted)
+        count(ns->host.counters, C_nsvc_one_way);
+    nsvc->doubted = true;
+    nsvc->alives_sent = 0;
+    nsvc_publish(ns, nsvc);
+    test_at(ns, nsvc, now + ns->timing.tns_test);
+}
+
 static void expire_test(struct ns *ns, struct nsvc *nsvc, uint64_t now)
 {
     if (!nsvc->alives_sent)
         nsvc_start_test(ns, nsvc, now);
-    else if (take_heard(ns, nsvc))
-        nsvc_pass_test(ns, nsvc, now);
-    else if (nsvc->alives_sent <= NS_ALIVE_RETRIES)
+    else if (nsvc->alives_sent <= ns->timing.alive_retries)
         send_alive(ns, nsvc, now);
     else
-        declare_dead(ns, nsvc, now);
+        fail_test(ns, nsvc, now);
+}
+
+static void expire_unblock(struct ns *ns, struct nsvc *nsvc, uint64_t now)
+{
+    if (nsvc->unblocks_sent <= ns->timing.unblock_retries)
+        send_unblock(ns, nsvc, now);
+    else if (nsvc->blocked)
+        nsvc_give_up(ns, nsvc, now + ns->timing.tns_test);
+    else
+        nsvc_stop_unblock(ns, nsvc);
+}
+
+void ns_set_link(struct ns *ns, const struct net_peer *peer, bool up, uint64_t now)
+{
+    struct nsvc *nsvc = nsvc_by_peer(ns, peer);
+
+    if (!nsvc)
+        return;
+    nsvc->cut = !up;
+    nsvc_give_up(ns, nsvc, now);
 }
 
 uint64_t ns_run_timers(struct ns *ns, uint64_t now)
 {
+    uint64_t sns_due = sns_run_timers(ns, now);
+
     for (struct timer *timer; (timer = timers_expire(&ns->timers, now));) {
         struct nsvc *nsvc = (struct nsvc *)((char *)timer - offsetof(struct nsvc, timer));
 
@@ -121,10 +181,8 @@ uint64_t ns_run_timers(struct ns *ns, uint64_t now)
             expire_while_dead(ns, nsvc, now);
         else if (nsvc->test_due <= now)
             expire_test(ns, nsvc, now);
-        else if (nsvc->unblocks_sent <= NS_UNBLOCK_RETRIES)
-            send_unblock(ns, nsvc, now);
         else
-            nsvc_stop_unblock(ns, nsvc);
+            expire_unblock(ns, nsvc, now);
     }
-    return timers_next(&ns->timers);
+    return time_min(sns_due, timers_next(&ns->timers));
 }

@@ -8,15 +8,17 @@ static int compare_peers(const void *a, const void *b)
     return memcmp(a, b, sizeof(struct net_peer));
 }
 
-struct ns *ns_create(unsigned max_nses, const struct ns_host *host)
+struct ns *ns_create(unsigned max_nses, const struct ns_timing *timing, const struct ns_host *host)
 {
     struct ns *ns = calloc(1, sizeof(*ns));
 
-    if (!ns || !timers_init(&ns->timers, (size_t)max_nses * NS_MAX_NSVCS_PER_NSE)) {
-        free(ns);
+    if (!ns || !timers_init(&ns->timers, (size_t)max_nses * NS_MAX_NSVCS_PER_NSE) ||
+        !timers_init(&ns->sns_timers, max_nses)) {
+        ns_destroy(ns);
         return NULL;
     }
     ns->host = *host;
+    ns->timing = *timing;
     ns->max_nses = max_nses;
     return ns;
 }
@@ -25,9 +27,14 @@ void ns_destroy(struct ns *ns)
 {
     if (!ns)
         return;
-    while (ns->by_peer)
-        nsvc_forget(ns, *(struct nsvc **)ns->by_peer);
+    ns->host.notify = NULL;
+    for (unsigned nsei = 0; ns->nse_count; nsei++) {
+        if (ns->nses[nsei])
+            nse_clear(ns, ns->nses[nsei]);
+        nse_close_if_empty(ns, (uint16_t)nsei);
+    }
     timers_free(&ns->timers);
+    timers_free(&ns->sns_timers);
     free(ns);
 }
 
@@ -46,50 +53,61 @@ struct nsvc *nsvc_by_id(const struct ns *ns, uint16_t nsei, uint16_t nsvci)
     if (!ns->nses[nsei])
         return NULL;
     LIST_FOREACH (nsvc, &ns->nses[nsei]->nsvcs, in_nse)
-        if (nsvc->nsvci == nsvci)
+        if (nsvc->nsvci == nsvci && !nsvc->alive_only)
             return nsvc;
     return NULL;
 }
 
-static struct nse *open_nse(struct ns *ns, uint16_t nsei)
+struct nse *nse_open(struct ns *ns, uint16_t nsei)
 {
-    if (!ns->nses[nsei] && ns->nse_count < ns->max_nses) {
-        ns->nses[nsei] = calloc(1, sizeof(struct nse));
-        ns->nse_count += ns->nses[nsei] != NULL;
+    if (!ns->nses[nsei] && ns->nse_count < ns->max_nses &&
+        (ns->nses[nsei] = calloc(1, sizeof(struct nse)))) {
+        ns->nses[nsei]->nsei = nsei;
+        ns->nse_count++;
     }
     return ns->nses[nsei];
 }
 
-static void close_nse_if_empty(struct ns *ns, uint16_t nsei)
+void nse_clear(struct ns *ns, struct nse *nse)
+{
+    for (struct nsvc *nsvc = LIST_FIRST(&nse->nsvcs), *next; nsvc; nsvc = next) {
+        next = LIST_NEXT(nsvc, in_nse);
+        nsvc_discard(ns, nsvc);
+    }
+    timer_set(&ns->sns_timers, &nse->sns.timer, TIME_NEVER);
+}
+
+void nse_close_if_empty(struct ns *ns, uint16_t nsei)
 {
     if (!ns->nses[nsei] || ns->nses[nsei]->nsvc_count)
         return;
+    timer_set(&ns->sns_timers, &ns->nses[nsei]->sns.timer, TIME_NEVER);
     free(ns->nses[nsei]);
     ns->nses[nsei] = NULL;
     ns->nse_count--;
     ns->host.nse_forgotten(ns->host.context, nsei);
 }
 
-static struct nsvc *add(struct ns *ns, const struct net_peer *peer, uint16_t nsei, uint16_t nsvci)
+struct nsvc *nsvc_add(struct ns *ns, struct nse *nse, const struct net_peer *peer)
 {
-    struct nse *nse = open_nse(ns, nsei);
+    struct nsvc *nsvc = nsvc_by_peer(ns, peer);
 
-    if (!nse || nse->nsvc_count == NS_MAX_NSVCS_PER_NSE)
-        return NULL;
-
-    struct nsvc *nsvc = malloc(sizeof(*nsvc));
-    if (!nsvc)
+    if (nsvc && nsvc->nsei == nse->nsei)
+        nsvc_discard(ns, nsvc);
+    else if (nsvc)
+        nsvc_forget(ns, nsvc);
+    if (nse->nsvc_count == NS_MAX_NSVCS_PER_NSE || !(nsvc = malloc(sizeof(*nsvc))))
         return NULL;
     *nsvc = (struct nsvc){
         .peer = *peer,
-        .nsei = nsei,
-        .nsvci = nsvci,
+        .nsei = nse->nsei,
+        .weights = {1, 1},
         .blocked = true,
         .test_due = TIME_NEVER,
         .unblock_due = TIME_NEVER,
     };
     if (tsearch(nsvc, &ns->by_peer, compare_peers))
-        nsvc->path = ns->host.path_add(ns->host.context, nsei, peer);
+        nsvc->path = ns->host.path_add(ns->host.context, nse->nsei, peer, nse_is_static(nse));
     if (!nsvc->path) {
         tdelete(nsvc, &ns->by_peer, compare_peers);
         free(nsvc);
@@ -100,9 +118,11 @@ static struct nsvc *add(struct ns *ns, const struct net_peer *peer, uint16_t nse
     return nsvc;
 }
 
-static void discard(struct ns *ns, struct nsvc *nsvc)
+void nsvc_discard(struct ns *ns, struct nsvc *nsvc)
 {
-    ns->host.path_remove(ns->host.context, nsvc->path);
+    nsvc->blocked = true;
+    nsvc_publish(ns, nsvc);
+    ns->host.path_remove(ns->host.context, nsvc->path, &nsvc->peer);
     timer_set(&ns->timers, &nsvc->timer, TIME_NEVER);
     tdelete(nsvc, &ns->by_peer, compare_peers);
     LIST_REMOVE(nsvc, in_nse);
@@ -114,8 +134,8 @@ void nsvc_forget(struct ns *ns, struct nsvc *nsvc)
 {
     uint16_t nsei = nsvc->nsei;
 
-    discard(ns, nsvc);
-    close_nse_if_empty(ns, nsei);
+    nsvc_discard(ns, nsvc);
+    nse_close_if_empty(ns, nsei);
 }
 
 struct nsvc *nsvc_claim(struct ns *ns, const struct net_peer *peer, uint16_t nsei, uint16_t nsvci)
@@ -127,20 +147,66 @@ struct nsvc *nsvc_claim(struct ns *ns, const struct net_peer *peer, uint16_t nse
         return named;
     /* The NSE that is named stays open meanwhile, so that it keeps its cells. */
     if (named)
-        discard(ns, named);
-    if (at_peer && at_peer->nsei == nsei)
-        discard(ns, at_peer);
-    else if (at_peer)
+        nsvc_discard(ns, named);
+    if (at_peer && at_peer->nsei != nsei)
         nsvc_forget(ns, at_peer);
 
-    struct nsvc *nsvc = add(ns, peer, nsei, nsvci);
-    close_nse_if_empty(ns, nsei);
+    struct nse *nse = nse_open(ns, nsei);
+    if (!nse)
+        return NULL;
+    if (nse_uses_sns(nse)) {
+        nse_clear(ns, nse);
+        nse->state = NSE_LEARNT;
+    }
+
+    struct nsvc *nsvc = nsvc_add(ns, nse, peer);
+    if (nsvc)
+        nsvc->nsvci = nsvci;
+    nse_close_if_empty(ns, nsei);
     return nsvc;
 }
 
-void nsvc_set_state(struct ns *ns, struct nsvc *nsvc, bool blocked, bool dead)
+bool ns_add_static(struct ns *ns, const struct ns_static *settings)
 {
-    nsvc->blocked = blocked;
-    nsvc->dead = dead;
-    ns->host.path_update(ns->host.context, nsvc->path, blocked, dead);
+    struct nse *nse = nse_open(ns, settings->nsei);
+
+    if (!nse)
+        return false;
+    nse->state = NSE_STATIC;
+
+    struct nsvc *nsvc = nsvc_add(ns, nse, &settings->peer);
+    if (!nsvc)
+        return false;
+    nsvc->nsvci = settings->nsvci;
+    nsvc->weights = settings->weights;
+    nsvc->alive_only = settings->alive_only;
+    nsvc->blocked = nsvc->must_reset = !settings->alive_only;
+    nsvc_give_up(ns, nsvc, 0);
+    return true;
+}
+
+static void tell(struct ns *ns, bool *told, const struct ns_notice *notice)
+{
+    if (*told == notice->up)
+        return;
+    *told = notice->up;
+    if (ns->host.notify)
+        ns->host.notify(ns->host.context, notice);
+}
+
+void nsvc_publish(struct ns *ns, struct nsvc *nsvc)
+{
+    struct nse *nse = ns->nses[nsvc->nsei];
+    struct ns_notice of_nse = {NS_NOTICE_NSE, .nsei = nsvc->nsei};
+    const struct nsvc *other;
+
+    ns->host.path_update(ns->host.context, nsvc->path,
+                         (struct ns_path_state){nsvc->blocked || nsvc->cut, nsvc->dead,
+                                                nsvc->doubted, nsvc->weights.data});
+    tell(ns, &nsvc->up,
+         &(struct ns_notice){NS_NOTICE_NSVC, .nsei = nsvc->nsei, .peer = &nsvc->peer,
+                             .up = nsvc_is_usable(nsvc) && !nsvc->doubted});
+    LIST_FOREACH (other, &nse->nsvcs, in_nse)
+        of_nse.up |= nsvc_is_usable(other);
+    tell(ns, &nse->up, &of_nse);
 }

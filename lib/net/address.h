@@ -26,6 +26,10 @@ enum net_side {
 
 enum net_bearer {
     NET_UDP,
+    /* See frame_relay.h. The port is the DLCI. */
+    NET_FR_GRE,
+    NET_FR_DEVICE,
+    NET_GRE_KEEPALIVE,
 };
 
 /* It has no padding, so that it can be compared and hashed as octets. */

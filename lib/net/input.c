@@ -1,8 +1,31 @@
 #include "net/input.h"
 
-static bool may_hold_udp(const struct net_ip *ip)
+#include "net/frame_relay.h"
+
+static bool is_our_gre(const struct net_input *input, const struct net_ip *ip)
 {
-    return ip->protocol == IPPROTO_UDP || (ip->ipv6 && ip->protocol == IPPROTO_DSTOPTS);
+    return ip->protocol == IPPROTO_GRE && input->gre &&
+           net_address_equal(&ip->destination, &input->local[NET_GB].address);
+}
+
+enum counter net_accept_gre(const struct net_input *input, const struct net_ip *ip,
+                            struct net_datagram *datagram)
+{
+    struct fr_payload payload = {0};
+
+    if (!is_our_gre(input, ip) || net_ip_is_fragment(ip))
+        return C_skip_other_protocol;
+
+    enum counter outcome = fr_accept_gre(&payload, &ip->source, ip->payload, ip->length);
+    *datagram = (struct net_datagram){payload.data, payload.length, payload.peer, NET_GB,
+                                      datagram->reassembled};
+    return outcome;
+}
+
+static bool may_be_ours(const struct net_input *input, const struct net_ip *ip)
+{
+    return is_our_gre(input, ip) || ip->protocol == IPPROTO_UDP ||
+           (ip->ipv6 && ip->protocol == IPPROTO_DSTOPTS);
 }
 
 static bool shows_other_port(const struct net_input *input, const struct net_ip *ip)
@@ -23,7 +46,7 @@ enum counter net_why_refused(const struct net_input *input, const struct net_ip 
         return C_skip_other_address;
     if (result == NET_IP_MALFORMED)
         return C_drop_ip_malformed;
-    if (!may_hold_udp(ip))
+    if (!may_be_ours(input, ip))
         return C_skip_other_protocol;
     return shows_other_port(input, ip) ? C_skip_other_port : C_drop_ip_cut_short;
 }
@@ -31,7 +54,7 @@ enum counter net_why_refused(const struct net_input *input, const struct net_ip 
 enum counter net_accept_fragment(struct net_input *input, struct net_ip *ip, uint64_t now,
                                  struct counters *counters)
 {
-    if (!may_hold_udp(ip))
+    if (!may_be_ours(input, ip))
         return C_skip_other_protocol;
     if (input->hears && !input->hears(input, ip))
         return C_drop_unlisted_peer;

@@ -8,6 +8,7 @@
 struct net_input {
     struct net_endpoint local[NET_SIDES];
     struct net_reassembly *reassembly;
+    bool gre; /* Gb's address takes Frame Relay over GRE */
     /* Optional. Whether a fragment's sender may take up a place in `reassembly`. */
     bool (*hears)(const struct net_input *input, const struct net_ip *ip);
 };
@@ -100,9 +101,16 @@ enum counter net_why_refused(const struct net_input *input, const struct net_ip 
                              enum net_ip_result result);
 enum counter net_accept_fragment(struct net_input *input, struct net_ip *ip, uint64_t now,
                                  struct counters *counters);
+enum counter net_accept_gre(const struct net_input *input, const struct net_ip *ip,
+                            struct net_datagram *datagram);
+
+static inline bool net_accepted(enum counter outcome)
+{
+    return outcome == C_udp_rx || outcome == C_fr_rx;
+}
 
 /* Returns the one counter that says what became of the frame, for the caller to count.
- * C_udp_rx means that `datagram` is set. */
+ * `datagram` is set if net_accepted() holds for it. */
 static inline enum counter net_accept(struct net_input *input, const struct net_frame *frame,
                                       enum net_checksums checksums, uint64_t now,
                                       struct counters *counters, struct net_datagram *datagram)
@@ -128,6 +136,8 @@ static inline enum counter net_accept(struct net_input *input, const struct net_
             checksums = NET_VERIFY_CHECKSUMS;
     }
     datagram->reassembled = is_fragment;
+    if (unlikely(ip.protocol == IPPROTO_GRE))
+        return net_accept_gre(input, &ip, datagram);
     return net_accept_udp(input, &ip, checksums, datagram);
 }
 
@@ -151,7 +161,7 @@ static inline void net_take(struct rte_mbuf *m, const struct net_datagram *datag
     net_label(m, datagram, now);
 }
 
-/* net_accept() for an Ethernet frame in a buffer of PACKET_BUFFER_SIZE. With C_udp_rx, the packet
+/* net_accept() for an Ethernet frame in a buffer of PACKET_BUFFER_SIZE. If accepted, the packet
  * is now the labelled payload. Otherwise it is untouched, for ARP and the like. */
 static inline enum counter net_receive(struct net_input *input, struct rte_mbuf *m,
                                        enum net_checksums checksums, uint64_t now,
@@ -164,7 +174,7 @@ static inline enum counter net_receive(struct net_input *input, struct rte_mbuf 
         return C_skip_unreadable;
 
     enum counter outcome = net_accept(input, &frame, checksums, now, counters, &datagram);
-    if (outcome == C_udp_rx)
+    if (net_accepted(outcome))
         net_take(m, &datagram, now);
     return outcome;
 }

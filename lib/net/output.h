@@ -1,6 +1,7 @@
 /* From a payload to an IP packet, and to its fragments. */
 #pragma once
 
+#include "net/frame_relay.h"
 #include "net/udp.h"
 
 #define NET_HOP_LIMIT 64
@@ -72,12 +73,24 @@ static inline uint8_t *net_udp_prepend(uint8_t *payload, size_t length,
     return net_ip_prepend(udp, length, &from->address, &to->address, IPPROTO_UDP, id);
 }
 
+/* Likewise for whichever bearer over IP the peer has. */
+static inline uint8_t *net_prepend(uint8_t *payload, size_t length, const struct net_endpoint *from,
+                                   const struct net_peer *to, uint16_t id)
+{
+    if (to->bearer == NET_UDP)
+        return net_udp_prepend(payload, length, from, to, id);
+
+    uint8_t *gre = fr_prepend(payload, to);
+    return net_ip_prepend(gre, (size_t)(payload - gre) + length, &from->address, &to->address,
+                          IPPROTO_GRE, id);
+}
+
 /* Makes a payload the IP packet to its `peer`. */
 static inline void net_udp_push(struct rte_mbuf *m, const struct net_endpoint *from, uint16_t id)
 {
     uint8_t *payload = packet_data(m);
 
-    packet_push(m, payload - net_udp_prepend(payload, m->data_len, from, &packet_of(m)->peer, id));
+    packet_push(m, payload - net_prepend(payload, m->data_len, from, &packet_of(m)->peer, id));
 }
 
 /* Cuts a packet that net_ip_prepend() made. Start with `done` at 0. */

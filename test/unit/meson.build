@@ -5,6 +5,7 @@ test(
     executable(
         'test-gb',
         files('gb/bssgp.c', 'gb/ns.c', 'gb/rig.c', 'gb/tlv.c', 'gb/topology.c'),
+        files('gb/fr.c', 'gb/ns_recovery.c', 'gb/sns.c'),
         files('../../lib/engine/cell_flow.c'),
         files('../../lib/engine/cell_signalling.c', '../../lib/engine/cells.c'),
         files('../../lib/engine/signalling.c', '../../lib/engine/topology.c'),

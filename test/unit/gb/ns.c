@@ -52,7 +52,7 @@ Test(ns, case_14_a_bss_on_a_new_port_is_followed_and_keeps_its_cells)
     exchange(OTHER_BSS, "06", C_ns_unblock_rx, "07");
     cr_assert_eq(downlink_port(1, 2, 0), OTHER_BSS);
     cr_assert_eq(uplink_nsei(BSS), -1);
-    pass(NS_TNS_ALIVE + NS_TNS_TEST);
+    pass(NS_TNS_ALIVE);
     expect_sent(OTHER_BSS, "0a");
 }
 
@@ -114,7 +114,7 @@ Test(ns, user_data_alone_keeps_an_nsvc_alive)
         pass(20 * TIME_S);
     }
     cr_assert_eq(counter_read(&rig.counters, C_nsvc_died), 0);
-    pass(UNTIL_DEAD + NS_TNS_TEST);
+    pass(2 * UNTIL_DEAD);
     cr_assert_eq(counter_read(&rig.counters, C_nsvc_died), 1);
 }
 
@@ -124,7 +124,7 @@ Test(ns, user_data_revives_a_dead_nsvc_without_being_lost)
     cr_assert_eq(uplink_nsei(BSS), 1);
     cr_assert_eq(downlink_port(1, 2, 0), BSS);
     pass(NS_TNS_TEST);
-    expect_sent(BSS, "06");
+    expect_sent(BSS, "0a, 06");
     cr_assert_eq(downlink_port(1, 2, 0), BSS);
     cr_assert_eq(counter_read(&rig.counters, C_nsvc_revived), 1);
 }
@@ -132,7 +132,7 @@ Test(ns, user_data_revives_a_dead_nsvc_without_being_lost)
 Test(ns, signalling_revives_a_dead_nsvc)
 {
     let_die();
-    exchange(BSS, "0a", C_ns_alive_rx, "06, 0b");
+    exchange(BSS, "0a", C_ns_alive_rx, "0a, 06, 0b");
     cr_assert_eq(downlink_port(1, 2, 0), BSS);
 }
 
@@ -140,7 +140,7 @@ Test(ns, revival_leaves_a_blocked_nsvc_blocked)
 {
     exchange(BSS, "04 008101 01820001", C_ns_block_rx, "05 01820001");
     let_die();
-    exchange(BSS, "0a", C_ns_alive_rx, "0b");
+    exchange(BSS, "0a", C_ns_alive_rx, "0a, 0b");
     cr_assert_eq(uplink_nsei(BSS), -1);
 }
 
@@ -183,7 +183,7 @@ Test(ns, errors_draw_a_status_that_names_the_cause)
     exchange(BSS, "04 018101", C_drop_ns_malformed, "08 00810c 0284 04018101");
     exchange(BSS, "000000", C_drop_ns_malformed, "08 00810d 0283 000000");
     exchange(BSS, "7f", C_drop_ns_unknown_type, "08 00810b 0281 7f");
-    exchange(OTHER_BSS, "0a", C_drop_nsvc_unknown, "08 00810a 0281 0a");
+    exchange(OTHER_BSS, "7f", C_drop_nsvc_unknown, "08 00810a 0281 7f");
     cr_assert_eq(downlink_port(1, 2, 0), BSS);
 }
 
@@ -201,13 +201,13 @@ Test(ns_cold, elements_may_be_long_form_unknown_or_reordered_and_the_cause_absen
 Test(ns, strangers_share_a_status_budget_that_is_not_a_known_peers)
 {
     for (uint16_t port = 1; port <= 100; port++)
-        receive(port, "0a");
+        receive(port, "7f");
     cr_assert_eq(take_sent(), NS_STATUS_PER_SECOND);
     for (int i = 0; i < 100; i++)
         receive(BSS, "7f");
     cr_assert_eq(take_sent(), NS_STATUS_PER_SECOND);
     pass(TIME_S);
-    receive(1, "0a");
+    receive(1, "7f");
     cr_assert_eq(take_sent(), 1);
 }
 

@@ -1,5 +1,6 @@
 #include "rig.h"
 
+#include <bsd/string.h>
 #include <rte_eal.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -32,18 +33,36 @@ static void ignore_flow(void *context __rte_unused, uint32_t tlli __rte_unused,
 {
 }
 
-static void ignore_event(void *context __rte_unused, const struct llcx_event *event __rte_unused)
+static void note_state(void *context __rte_unused, const struct llcx_event *event)
 {
+    char text[128] = "";
+
+    if (event->type == LLCX_NSE_STATE_IND || event->type == LLCX_NSVC_STATE_IND)
+        snprintf(text, sizeof(text), "%s %s, ", event->endpoint[0] ? event->endpoint : "NSE",
+                 event->up ? "up" : "down");
+    for (size_t i = 0, n = 0; event->type == LLCX_NS_STATUS_IND && i < event->pdu_length && i < 32;
+         i++)
+        n += sprintf(text + n, i ? "%02x" : "status %02x", event->pdu[i]);
+    strlcat(rig.states, text, sizeof(rig.states));
+}
+
+void expect_states(const char *states)
+{
+    cr_assert_str_eq(rig.states, states, "the events were \"%s\"", rig.states);
+    rig.states[0] = 0;
 }
 
 void rig_start(void)
 {
+    rig_start_with(NULL);
+}
+
+void rig_start_with(void (*adjust)(struct config *config))
+{
     char *arguments[] = {"test",           "--no-huge",     "--no-pci", "--no-shconf",
                          "--no-telemetry", "--log-level=4", "-m",       "16"};
-    const struct signalling_host host = {.counters = &rig.counters,
-                                         .send = record,
-                                         .event = ignore_event,
-                                         .change_flow = ignore_flow};
+    const struct signalling_host host = {
+        .counters = &rig.counters, .send = record, .event = note_state, .change_flow = ignore_flow};
     struct config config = config_defaults();
     struct error error;
     cpu_set_t cpus;
@@ -56,6 +75,12 @@ void rig_start(void)
     cr_assert_eq(rte_rcu_qsbr_init(rig.rcu, 2), 0);
     config.max_nses = MAX_NSES;
     config.max_cells = MAX_CELLS;
+    config.side[NET_GB].peer_count = 1;
+    cr_assert(net_prefix_parse(&config.side[NET_GB].peers[0], "127.0.0.0/8"));
+    cr_assert(net_address_parse(&config.side[NET_GB].address, "127.0.0.10"));
+    cr_assert(net_address_parse(&rig.bss.address, "127.0.0.20"));
+    if (adjust)
+        adjust(&config);
     rig.topology = topology_create(&config, rig.rcu, SOCKET_ID_ANY, 0, &error);
     cr_assert(rig.topology, "%s", error.text);
     rig.signalling = signalling_create(&config, rig.topology, &host);
@@ -73,14 +98,16 @@ void rig_stop(void)
 
 struct net_peer peer_at(uint16_t port)
 {
-    return (struct net_peer){net_address_from_ipv4((uint8_t[]){127, 0, 0, 20}), port, NET_UDP};
+    return (struct net_peer){rig.bss.address, port, rig.bss.bearer};
 }
 
 static bool is_side_effect(enum counter counter)
 {
     return counter == C_bvc_reset_tx || counter == C_bssgp_events_withheld ||
            counter == C_ns_status_tx || counter == C_bssgp_status_tx ||
-           counter == C_gb_status_withheld || counter == C_nsvc_revived;
+           counter == C_gb_status_withheld || counter == C_nsvc_revived ||
+           counter == C_ns_probes_tx || counter == C_fr_link_errors ||
+           counter == C_fr_link_failed || counter == C_fr_peer_restarted;
 }
 
 enum counter receive_octets(uint16_t port, const uint8_t *pdu, size_t length)

@@ -22,11 +22,14 @@ struct rig {
     struct signalling *signalling;
     struct counters counters;
     uint64_t now;
+    struct net_peer bss; /* all but the port */
+    char states[1024];   /* the events of NS, as text */
 };
 
 extern struct rig rig;
 
 void rig_start(void);
+void rig_start_with(void (*adjust)(struct config *config));
 void rig_stop(void);
 
 struct net_peer peer_at(uint16_t port);
@@ -42,6 +45,9 @@ void expect_sent(uint16_t port, const char *pdus);
 unsigned take_sent(void);
 /* Receives a PDU, and checks its counter and all the answers. */
 void exchange(uint16_t port, const char *pdu, enum counter outcome, const char *answers);
+
+/* Checks the events of NS since the last check. */
+void expect_states(const char *states);
 
 /* Moves the clock on, running each timer at its time. */
 void pass(uint64_t duration);

@@ -1,0 +1,222 @@
+/* One worker reads each bearer, which keeps its order. Any core sends on it. */
+#include "drivers/socket/relay.h"
+
+#include "drivers/socket/lane.h"
+#include "net/frame_relay.h"
+#include "net/ip.h"
+
+#include <errno.h>
+#include <linux/if_ether.h>
+#include <net/if.h>
+#include <netpacket/packet.h>
+#include <sys/epoll.h>
+#include <unistd.h>
+
+/* The devices come first. */
+#define GRE FR_MAX_DEVICES
+#define BEARERS (GRE + 1)
+#define CLOSED (-1)
+#define RECEIVE_BUFFER_SIZE (4 << 20)
+
+union sender {
+    union endpoint ip;
+    struct sockaddr_ll link;
+};
+
+struct relay {
+    int descriptors[BEARERS];
+    int watches[CONFIG_MAX_WORKERS];
+    unsigned workers;
+};
+
+static const char *advice(int failure)
+{
+    if (failure == EPERM || failure == EACCES)
+        return "; Frame Relay needs CAP_NET_RAW (setcap cap_net_raw+ep on the program, or "
+               "AmbientCapabilities=CAP_NET_RAW in its unit)";
+    return failure == ENODEV ? "; ip link lists the devices" : "";
+}
+
+static bool open_bearer(int *descriptor, int protocol, const struct sockaddr *own, socklen_t length)
+{
+    const int size = RECEIVE_BUFFER_SIZE;
+
+    *descriptor = socket(own->sa_family, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol);
+    if (*descriptor < 0)
+        return false;
+    setsockopt(*descriptor, SOL_SOCKET, SO_RCVBUF, &size, sizeof(size));
+    return bind(*descriptor, own, length) == 0;
+}
+
+static bool open_gre(struct relay *relay, const struct net_address *address, struct error *error)
+{
+    const int no_df = IP_PMTUDISC_DONT;
+    union endpoint own;
+    socklen_t length = endpoint_set(&own, address, 0);
+
+    if (!open_bearer(&relay->descriptors[GRE], IPPROTO_GRE, &own.any, length))
+        return fail(error, "cannot open a raw socket for GRE: %s%s", strerror(errno),
+                    advice(errno));
+    if (net_address_is_ipv4(address))
+        setsockopt(relay->descriptors[GRE], IPPROTO_IP, IP_MTU_DISCOVER, &no_df, sizeof(no_df));
+    return true;
+}
+
+/* The socket has no protocol until it is bound, so no other device's frames slip in. */
+static bool open_device(int *descriptor, const char *name, struct error *error)
+{
+    const struct sockaddr_ll own = {.sll_family = AF_PACKET,
+                                    .sll_protocol = htons(ETH_P_ALL),
+                                    .sll_ifindex = (int)if_nametoindex(name)};
+
+    return (own.sll_ifindex &&
+            open_bearer(descriptor, 0, (const struct sockaddr *)&own, sizeof(own))) ||
+           fail(error, "cannot open the Frame Relay device %s: %s%s", name, strerror(errno),
+                advice(errno));
+}
+
+struct relay *relay_open(const struct config *config, struct error *error)
+{
+    struct relay *relay = malloc(sizeof(*relay));
+
+    if (!relay) {
+        fail(error, "out of memory");
+        return NULL;
+    }
+    memset(relay, CLOSED, sizeof(*relay));
+    relay->workers = config->workers;
+
+    bool open = !config_uses_gre(config) || open_gre(relay, &config->side[NET_GB].address, error);
+    for (unsigned i = 0; open && i < config->fr.device_count; i++)
+        open = open_device(&relay->descriptors[i], config->fr.devices[i], error);
+    if (open)
+        return relay;
+    relay_close(relay);
+    return NULL;
+}
+
+static void close_all(const int *descriptors, unsigned count)
+{
+    for (unsigned i = 0; i < count; i++)
+        if (descriptors[i] != CLOSED)
+            close(descriptors[i]);
+}
+
+void relay_close(struct relay *relay)
+{
+    if (!relay)
+        return;
+    close_all(relay->watches, CONFIG_MAX_WORKERS);
+    close_all(relay->descriptors, BEARERS);
+    free(relay);
+}
+
+static bool watch(int set, int descriptor)
+{
+    return descriptor == CLOSED ||
+           epoll_ctl(set, EPOLL_CTL_ADD, descriptor, &(struct epoll_event){.events = EPOLLIN}) == 0;
+}
+
+int relay_watch(struct relay *relay, unsigned worker, int other)
+{
+    int set = relay->watches[worker] = epoll_create1(EPOLL_CLOEXEC);
+    bool watching = set >= 0 && watch(set, other);
+
+    for (unsigned i = worker; watching && i < BEARERS; i += relay->workers)
+        watching = watch(set, relay->descriptors[i]);
+    return watching ? set : -1;
+}
+
+/* A raw socket gives the IP header of IPv4, and not that of IPv6. */
+static enum counter unwrap(struct fr_payload *payload, unsigned bearer, const union sender *sender,
+                           const uint8_t *data, size_t length)
+{
+    struct net_ip ip = {.payload = data, .length = length};
+
+    if (bearer != GRE && sender->link.sll_pkttype == PACKET_OUTGOING)
+        return C_skip_fr_from_sgsn;
+    if (bearer != GRE)
+        return fr_accept_frame(payload, fr_device_peer(bearer, 0), data, length);
+    if (sender->ip.any.sa_family == AF_INET6)
+        ip.source = endpoint_peer(&sender->ip).address;
+    else if (net_ipv4_parse(&ip, data, length) != NET_IP_OK)
+        return C_drop_ip_malformed;
+    return fr_accept_gre(payload, &ip.source, ip.payload, ip.length);
+}
+
+/* False if nothing was waiting. `*packet` is NULL if what was waiting is not for the engine. */
+static bool receive_one(const struct relay *relay, unsigned bearer, struct io *io,
+                        struct rte_mbuf **packet)
+{
+    uint8_t data[PACKET_BUFFER_SIZE];
+    union sender sender = {0};
+    socklen_t sender_length = sizeof(sender);
+    struct fr_payload payload = {0};
+    ssize_t length = recvfrom(relay->descriptors[bearer], data, sizeof(data), MSG_TRUNC,
+                              &sender.ip.any, &sender_length);
+
+    *packet = NULL;
+    if (length < 0)
+        return false;
+
+    enum counter outcome = (size_t)length > sizeof(data)
+                               ? C_drop_fr_malformed
+                               : unwrap(&payload, bearer, &sender, data, (size_t)length);
+    if (outcome == C_fr_rx && !(*packet = packet_from(io->pool, payload.data, payload.length)))
+        outcome = C_drop_no_buffer;
+    if (*packet)
+        *packet_of(*packet) =
+            (struct packet){.time = io->now, .peer = payload.peer, .side = NET_GB};
+    count(io->counters, outcome);
+    return true;
+}
+
+/* The bearers take turns, so that a busy one does not starve the next. */
+unsigned relay_receive(struct relay *relay, struct io *io, struct rte_mbuf **packets, unsigned most)
+{
+    uint64_t waiting = 0;
+    unsigned kept = 0;
+
+    for (unsigned i = io->core; i < BEARERS; i += relay->workers)
+        waiting |= (uint64_t)(relay->descriptors[i] != CLOSED) << i;
+    while (waiting && most) {
+        for (uint64_t turn = waiting; turn && most; turn &= turn - 1) {
+            if (receive_one(relay, rte_bsf64(turn), io, &packets[kept])) {
+                kept += packets[kept] != NULL;
+                most--;
+            } else {
+                waiting ^= turn & -turn;
+            }
+        }
+    }
+    return kept;
+}
+
+static void send_one(const struct relay *relay, struct io *io, struct rte_mbuf *m)
+{
+    const struct net_peer *peer = &packet_of(m)->peer;
+    const uint8_t *start = fr_prepend(packet_data(m), peer);
+    size_t length = (size_t)(packet_data(m) - start) + m->data_len;
+    union endpoint to;
+    socklen_t to_length = endpoint_set(&to, &peer->address, 0);
+    ssize_t sent = peer->bearer == NET_FR_DEVICE
+                       ? send(relay->descriptors[fr_device_of(peer)], start, length, 0)
+                       : sendto(relay->descriptors[GRE], start, length, 0, &to.any, to_length);
+
+    if (sent < 0)
+        count(io->counters, lane_why_unsent(errno));
+    rte_pktmbuf_free(m);
+}
+
+unsigned relay_send(struct relay *relay, struct io *io, struct rte_mbuf **packets, unsigned count)
+{
+    unsigned left = 0;
+
+    for (unsigned i = 0; i < count; i++) {
+        if (packet_of(packets[i])->peer.bearer == NET_UDP)
+            packets[left++] = packets[i];
+        else
+            send_one(relay, io, packets[i]);
+    }
+    return left;
+}

@@ -1,0 +1,20 @@
+/* The Frame Relay bearers of the socket driver: a raw socket for GRE, and HDLC devices. */
+#pragma once
+
+#include "base/error.h"
+#include "engine/config.h"
+#include "engine/driver.h"
+
+/* Returns NULL on failure. */
+struct relay *relay_open(const struct config *config, struct error *error);
+void relay_close(struct relay *relay);
+
+/* A descriptor that is readable when that worker's bearers are, or `other` is. -1 on failure. */
+int relay_watch(struct relay *relay, unsigned worker, int other);
+
+/* As driver_ops has it. */
+unsigned relay_receive(struct relay *relay, struct io *io, struct rte_mbuf **packets,
+                       unsigned most);
+
+/* Sends and frees the packets that are not for UDP. Returns how many remain, in their order. */
+unsigned relay_send(struct relay *relay, struct io *io, struct rte_mbuf **packets, unsigned count);
