@@ -14,7 +14,7 @@ import pytest
 import capture_files as files
 import llcxd
 import tshark
-from live import LLCXD, PATIENCE, wait_until
+from live import LLCXD, PATIENCE
 from wire import gb, udp
 
 FRELAY, FRELAY_WITH_DIR, GRE = 107, 206, 47
@@ -92,18 +92,19 @@ def test_a_keepalive_is_answered_and_bad_frames_are_counted(tmp_path):
 
 def command(folder, address, peer, settings):
     sides = "".join(f"[{side}]\naddress = {address}\npeers = {peer}\n" for side in ("gb", "gn"))
-    (folder / "node.ini").write_text(f"[node]\nworkers = 2\nmax_subscribers = 10\n{sides}{settings}")
+    (folder / "node.ini").write_text(f"[node]\nworkers = 2\n{sides}{settings}")
     return [LLCXD, "--config", folder / "node.ini", "--socket", folder / "api"]
 
 
 @contextmanager
 def running(folder, *settings):
-    with subprocess.Popen(command(folder, *settings)) as node:
+    with subprocess.Popen(command(folder, *settings), stderr=subprocess.PIPE) as node:
         try:
-            wait_until((folder / "api").exists, "the node listens")
+            assert any(b": ready" in line for line in node.stderr)
             yield
         finally:
             node.terminate()
+            node.communicate()
     assert node.returncode == 0
 
 
