@@ -1,0 +1,79 @@
+"""The GMM and SM messages (TS 24.008 9.4 and 9.5) of an emulated mobile."""
+
+from typing import Optional
+
+from ggsn import tbcd
+
+GMM, SM = 0x8, 0xA
+ATTACH_REQUEST, ATTACH_ACCEPT, ATTACH_COMPLETE = 0x01, 0x02, 0x03
+AUTHENTICATION_REQUEST, AUTHENTICATION_RESPONSE = 0x12, 0x13
+IDENTITY_REQUEST, IDENTITY_RESPONSE = 0x15, 0x16
+ACTIVATE_REQUEST, ACTIVATE_ACCEPT, ACTIVATE_REJECT = 0x41, 0x42, 0x43
+NOT_SUBSCRIBED = 33
+
+# Types of identity, then optional elements.
+IMSI, IMEI, IMEISV = 1, 2, 3
+READY_TIMER, P_TMSI, P_TMSI_SIGNATURE, RAND, RES, IMEISV_ELEMENT = (
+    0x17, 0x18, 0x19, 0x21, 0x22, 0x23)
+GMM_CAUSE, AUTN, RES_EXTENSION, APN, PDP_ADDRESS = 0x25, 0x28, 0x29, 0x28, 0x2B
+# The elements that have no length octet.
+FIXED_LENGTHS = {READY_TIMER: 1, P_TMSI_SIGNATURE: 3, RAND: 16, GMM_CAUSE: 1}
+
+ROUTEING_AREA = bytes.fromhex("00f110000101")
+RADIO_ACCESS_CAPABILITY = bytes.fromhex("1371154020")
+# The second octet of the MS network capability (10.5.5.12).
+OFFERS = {"GEA0": 0x00, "GEA3": 0x20, "GEA4": 0x10}
+
+
+def lv(value: bytes) -> bytes:
+    return bytes([len(value)]) + value
+
+
+def tlv(tag: int, value: bytes) -> bytes:
+    return bytes([tag]) + lv(value)
+
+
+def optional_elements(data: bytes) -> dict[int, bytes]:
+    """Those of half an octet are under their upper four bits."""
+    found = {}
+    while data:
+        if data[0] & 0x80:
+            found[data[0] & 0xF0], data = bytes([data[0] & 0x0F]), data[1:]
+            continue
+        start = 1 if data[0] in FIXED_LENGTHS else 2
+        end = start + FIXED_LENGTHS.get(data[0], data[1])
+        found[data[0]], data = data[start:end], data[end:]
+    return found
+
+
+def identity(kind: int, imsi: str) -> bytes:
+    """10.5.1.4. A mobile's IMEI is made from its IMSI."""
+    digits = {IMSI: imsi, IMEI: imsi[1:] + "0", IMEISV: imsi[1:] + "00"}[kind]
+    return tbcd(f"{len(digits) % 2 << 3 | kind:x}{digits}")
+
+
+def gmm(kind: int, body: bytes = b"") -> bytes:
+    return bytes([GMM, kind]) + body
+
+
+def sm(transaction: int, kind: int, body: bytes = b"") -> bytes:
+    return bytes([transaction << 4 | SM, kind]) + body
+
+
+def attach_request(imsi: str, algorithm: str) -> bytes:
+    """A GPRS attach of a release 99 mobile that has no key and no DRX."""
+    return gmm(ATTACH_REQUEST, lv(bytes([0x65, OFFERS[algorithm]])) + b"\x71\x00\x00"
+               + lv(identity(IMSI, imsi)) + ROUTEING_AREA + lv(RADIO_ACCESS_CAPABILITY))
+
+
+def authentication_response(reference: int, res: Optional[bytes], imsi: str) -> bytes:
+    return gmm(AUTHENTICATION_RESPONSE, bytes([reference])
+               + (bytes([RES]) + res[:4] if res else b"")
+               + tlv(IMEISV_ELEMENT, identity(IMEISV, imsi))
+               + (tlv(RES_EXTENSION, res[4:]) if res and res[4:] else b""))
+
+
+def activate_request(transaction: int, nsapi: int, sapi: int) -> bytes:
+    """The subscribed QoS, and a dynamic IPv4 address."""
+    return sm(transaction, ACTIVATE_REQUEST, bytes([nsapi, sapi]) + lv(bytes(3))
+              + lv(b"\x01\x21") + tlv(APN, lv(b"internet")))
