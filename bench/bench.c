@@ -10,16 +10,27 @@
 
 #define EXIT_USAGE 2
 
-static bool (*const parts[])(json_t *report, struct error *error) = {
-    report_cipher,
-    report_fcs,
+static const struct part {
+    const char *verb;
+    const char *name;
+    bool (*report)(json_t *report, struct error *error);
+} parts[] = {
+    {"ratios", "cipher", report_cipher},    {"ratios", "fcs", report_fcs},
+    {"ratios", "path", report_path},        {"ratios", "scale", report_scale},
+    {"figures", "gea3", report_ciphered},   {"figures", "gea0", report_clear},
+    {"figures", "workers", report_workers},
 };
+
+#define PARTS (sizeof(parts) / sizeof(parts[0]))
 
 static int usage(FILE *to, int status)
 {
-    fputs("Usage: llcx-bench ratios [--cipher PATH] [--fcs PATH]\n"
+    fputs("Usage: llcx-bench ratios|figures [PART] [--cipher PATH] [--fcs PATH]\n"
           "\n"
-          "Measures llcx against other libraries on one core and prints the ratios as JSON.\n"
+          "Measures llcx and prints one JSON object. PART runs only that part.\n"
+          "\n"
+          "  ratios         against other libraries, on one core: cipher, fcs, path, scale\n"
+          "  figures        the path under other traffic: gea3, gea0, workers\n"
           "\n"
           "  --cipher PATH  avx512, avx2 or portable; by default the fastest\n"
           "  --fcs PATH     vpclmul512, vpclmul, pclmul or portable; by default the fastest\n",
@@ -27,13 +38,23 @@ static int usage(FILE *to, int status)
     return status;
 }
 
-static bool print_ratios(struct error *error)
+static unsigned parts_named(const char *verb, const char *name)
+{
+    unsigned chosen = 0;
+
+    for (size_t i = 0; i < PARTS; i++)
+        if (strcmp(verb, parts[i].verb) == 0 && (!name || strcmp(name, parts[i].name) == 0))
+            chosen |= 1U << i;
+    return chosen;
+}
+
+static bool print_parts(unsigned chosen, struct error *error)
 {
     json_t *report = json_object();
     bool ok = true;
 
-    for (size_t i = 0; ok && i < sizeof(parts) / sizeof(parts[0]); i++)
-        ok = parts[i](report, error);
+    for (size_t i = 0; ok && i < PARTS; i++)
+        ok = !(chosen >> i & 1) || parts[i].report(report, error);
     if (ok) {
         json_dumpf(report, stdout, JSON_REAL_PRECISION(4));
         putchar('\n');
@@ -62,9 +83,11 @@ int main(int argc, char **argv)
         else
             return option == 'h' ? usage(stdout, EXIT_SUCCESS) : usage(stderr, EXIT_USAGE);
     }
-    if (optind != argc - 1 || strcmp(argv[optind], "ratios") != 0)
+
+    unsigned chosen = optind < argc ? parts_named(argv[optind], argv[optind + 1]) : 0;
+    if (!chosen || argc - optind > 2)
         return usage(stderr, EXIT_USAGE);
-    if (!gea_select(cipher, &error) || !fcs_select(fcs, &error) || !print_ratios(&error)) {
+    if (!gea_select(cipher, &error) || !fcs_select(fcs, &error) || !print_parts(chosen, &error)) {
         fprintf(stderr, "llcx-bench: %s\n", error.text);
         return EXIT_FAILURE;
     }

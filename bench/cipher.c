@@ -107,7 +107,7 @@ bool report_cipher(json_t *report, struct error *error)
 {
     static struct traffic fixed;
     static struct traffic mixed;
-    const struct workload ours = {run_ours, &fixed};
+    const struct workload ours = {run_ours, &fixed, NULL};
 
     make_traffic(&fixed, fixed_length);
     make_traffic(&mixed, mixed_length);
@@ -115,8 +115,8 @@ bool report_cipher(json_t *report, struct error *error)
         return false;
     json_object_set_new(report, "isa", json_string(gea_path()));
     ratio_report(report, "gea3_vs_libosmogsm",
-                 ratio_measure(ours, (struct workload){run_libosmogsm, &fixed}));
+                 ratio_measure(ours, (struct workload){run_libosmogsm, &fixed, NULL}));
     ratio_report(report, "gea3_mixed_vs_fixed",
-                 ratio_measure((struct workload){run_ours, &mixed}, ours));
+                 ratio_measure((struct workload){run_ours, &mixed, NULL}, ours));
     return true;
 }

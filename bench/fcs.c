@@ -40,8 +40,8 @@ bool report_fcs(json_t *report, struct error *error)
             if (fcs_compute(frames[i], lengths[l]) != fcs_portable.compute(frames[i], lengths[l]))
                 return fail(error, "the FCS path '%s' differs from the portable one", fcs_path());
         }
-        ratios[l] = ratio_measure((struct workload){run_ours, &lengths[l]},
-                                  (struct workload){run_isal, &lengths[l]});
+        ratios[l] = ratio_measure((struct workload){run_ours, &lengths[l], NULL},
+                                  (struct workload){run_isal, &lengths[l], NULL});
     }
     json_object_set_new(report, "fcs", json_string(fcs_path()));
     ratio_report(report, "fcs_vs_isal", ratios[0] < ratios[1] ? ratios[0] : ratios[1]);

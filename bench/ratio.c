@@ -8,24 +8,29 @@
 #define TURNS 101
 #define TURN_TIME (4 * TIME_MS)
 
-/* This thread's, so that time given to other processes does not count. */
-static uint64_t cpu_time(void)
+uint64_t ratio_clock(clockid_t clock)
 {
     struct timespec now;
 
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    clock_gettime(clock, &now);
     return now.tv_sec * TIME_S + now.tv_nsec;
+}
+
+/* This thread's, so that time given to other processes does not count. */
+static uint64_t time_of(struct workload workload)
+{
+    return workload.spent ? *workload.spent : ratio_clock(CLOCK_THREAD_CPUTIME_ID);
 }
 
 static double rate(struct workload workload)
 {
-    uint64_t start = cpu_time();
+    uint64_t start = time_of(workload);
     uint64_t spent;
     double work = 0;
 
     do {
         work += workload.run(workload.context);
-        spent = cpu_time() - start;
+        spent = time_of(workload) - start;
     } while (spent < TURN_TIME);
     return work / (double)spent;
 }
@@ -35,16 +40,27 @@ static int ascending(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-double ratio_measure(struct workload ours, struct workload yardstick)
+static double median(double values[TURNS])
+{
+    qsort(values, TURNS, sizeof(values[0]), ascending);
+    return values[TURNS / 2];
+}
+
+struct comparison ratio_compare(struct workload ours, struct workload yardstick)
 {
     double ratios[TURNS];
+    double rates[TURNS];
 
     for (size_t i = 0; i < TURNS; i++) {
-        ratios[i] = rate(ours);
-        ratios[i] /= rate(yardstick);
+        rates[i] = rate(ours);
+        ratios[i] = rates[i] / rate(yardstick);
     }
-    qsort(ratios, TURNS, sizeof(ratios[0]), ascending);
-    return ratios[TURNS / 2];
+    return (struct comparison){median(ratios), median(rates) * (double)TIME_S};
+}
+
+double ratio_measure(struct workload ours, struct workload yardstick)
+{
+    return ratio_compare(ours, yardstick).ratio;
 }
 
 void ratio_report(json_t *report, const char *key, double ratio)

@@ -4,15 +4,27 @@
 #include "base/error.h"
 
 #include <jansson.h>
+#include <stdint.h>
+#include <time.h>
 
 struct workload {
     /* Does some work, a millisecond's at most, and returns how much: octets or packets. */
     double (*run)(void *context);
     void *context;
+    /* Optional: the nanoseconds that `run` has charged itself, if not all of it is to be timed. */
+    const uint64_t *spent;
 };
+
+struct comparison {
+    double ratio;
+    double rate; /* the first's work a second */
+};
+
+uint64_t ratio_clock(clockid_t clock);
 
 /* The median, over many turns each, of the first's work per CPU second against the second's. */
 double ratio_measure(struct workload ours, struct workload yardstick);
+struct comparison ratio_compare(struct workload ours, struct workload yardstick);
 
 /* Adds a ratio to the report. */
 void ratio_report(json_t *report, const char *key, double ratio);
@@ -20,3 +32,8 @@ void ratio_report(json_t *report, const char *key, double ratio);
 /* The parts of the report. Each fails if what it measured gave a wrong result. */
 bool report_cipher(json_t *report, struct error *error);
 bool report_fcs(json_t *report, struct error *error);
+bool report_path(json_t *report, struct error *error);
+bool report_scale(json_t *report, struct error *error);
+bool report_ciphered(json_t *report, struct error *error);
+bool report_clear(json_t *report, struct error *error);
+bool report_workers(json_t *report, struct error *error);
