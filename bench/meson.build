@@ -18,3 +18,27 @@ if yardstick.found()
         dependencies: [engine, ethdev_driver, fcs, gea, isal, jansson, ring_port, yardstick],
     )
 endif
+
+generator = executable(
+    'llcx-gen',
+    files(
+        'gen/addresses.c',
+        'gen/bss.c',
+        'gen/control.c',
+        'gen/ggsn.c',
+        'gen/load.c',
+        'gen/main.c',
+        'gen/mobiles.c',
+        'gen/options.c',
+        'gen/probe.c',
+        'gen/provision.c',
+        'gen/radio.c',
+        'gen/report.c',
+        'gen/search.c',
+        'gen/tape.c',
+        'gen/traffic.c',
+        'gen/wire.c',
+    ),
+    dependencies: [api, capture, fcs, gea, jansson, node, sndcp, cc.find_library('m')],
+    install: true,
+)

@@ -32,7 +32,7 @@ static const struct flag {
     {"ggsn", "ADDRESS[:PORT]", TEXT, AT(ggsn), 0, 0, "our GGSN (127.0.0.2:2152)"},
     {"device", "DEVICE", TEXT, AT(device), 0, 0, "a PCI address or vdev string, not sockets"},
     {"gn-device", "DEVICE", TEXT, AT(gn_device), 0, 0, "another one for Gn"},
-    {"pcap", "NAME.pcap", TEXT, AT(pcap), 0, 0, "write that, NAME.commands.jsonl and NAME.ini"},
+    {"pcap", "NAME.pcap", TEXT, AT(pcap), 0, 0, "write a capture and its commands to replay"},
     {"nsei", "N", WHOLE, AT(nsei), 0, 65535, "the BSS's NSEI and NS-VCI (101)"},
     {"cells", "N", WHOLE, AT(cells), 1, 65534, "cells, from BVCI 2 on (1)"},
     {"routeing-area", "HEX", TEXT, AT(area), 0, 0, "that of all cells (00f110000101)"},
@@ -155,7 +155,6 @@ static bool read_sizes(struct options *options, struct error *error)
                         PROBE_MIN_SIZE, SNDCP_MAX_NPDU, MAX_SIZE_SHARES);
         while (weight--)
             options->sizes[options->size_count++] = (uint16_t)size;
-        options->longest = RTE_MAX(options->longest, (unsigned)size);
         text = end + 1;
     } while (*end);
     return true;
@@ -193,9 +192,16 @@ bool options_parse(struct options *options, int argc, char **argv, struct error 
 {
     struct option known[RTE_DIM(flags) + 1] = {0};
 
-    *options = (struct options){.size = "496", .area = "00f110000101", .mobiles = 1000, .cells = 1,
-                                .nsei = 101, .seed = 1, .buffers = 32767, .batch = 256,
-                                .direction = BOTH_DIRECTIONS, .algorithm = GEA3};
+    *options = (struct options){.size = "496",
+                                .area = "00f110000101",
+                                .mobiles = 1000,
+                                .cells = 1,
+                                .nsei = 101,
+                                .seed = 1,
+                                .buffers = 32767,
+                                .batch = 256,
+                                .direction = BOTH_DIRECTIONS,
+                                .algorithm = GEA3};
     /* Past every character, and each its own, or an ambiguous prefix would pass. */
     for (size_t i = 0; i < RTE_DIM(flags); i++)
         known[i] = (struct option){flags[i].name, flags[i].kind != SWITCH, NULL, 256 + (int)i};

@@ -49,7 +49,6 @@ struct options {
     uint8_t routeing_area[6];
     uint16_t sizes[MAX_SIZE_SHARES]; /* each as often as its weight */
     unsigned size_count;
-    unsigned longest;
 };
 
 bool options_parse(struct options *options, int argc, char **argv, struct error *error);
