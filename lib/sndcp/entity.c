@@ -27,10 +27,12 @@ void sndcp_notice(struct llc_env *env, struct llc_data *link, struct sndcp_entit
                   enum llc_notice notice)
 {
     if (!entity->acknowledged) {
-        /* The peer's N-PDU numbers may start again. Ours go on, or a peer that has not had the
-         * Reset yet could join old segments to new ones. */
         if (sndcp_concerns_all(notice))
             sn_drop_segments(env, entity);
+        /* TS 44.065 5.1.2.1. In clear the numbers go on: with no new IOV to keep them apart, a peer
+         * that has not had the Reset yet could join old segments to new ones. */
+        if (notice == LLC_NOTICE_RESET && link->ciphered)
+            entity->send_number = 0;
     } else if (notice != LLC_NOTICE_UI_RESTARTED) {
         acknowledged_rewind(env, entity);
         if (notice != LLC_NOTICE_ABM_FAILED)
