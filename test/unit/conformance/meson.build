@@ -3,7 +3,7 @@ test(
     'conformance',
     executable(
         'test-conformance',
-        files('codecs.c', 'links.c', '../../../lib/engine/eal.c'),
+        files('codecs.c', 'links.c'),
         c_args: '-DFRAME_VECTORS="@0@"'.format(frame_vectors),
         dependencies: [llc, criterion, osmogsm, dependency('libosmocore')],
     ),

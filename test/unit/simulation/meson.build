@@ -3,8 +3,8 @@ test(
     executable(
         'test-simulation',
         files('episode.c', 'gmm.c', 'keystream.c', 'layer3.c', 'pool.c', 'radio.c', 'requests.c'),
-        files('ms.c', 'simulation.c', '../../../lib/engine/eal.c'),
-        dependencies: [sndcp, criterion],
+        files('ms.c', 'simulation.c'),
+        dependencies: [engine, criterion],
     ),
     timeout: 120,
 )
