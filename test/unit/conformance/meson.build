@@ -5,6 +5,6 @@ test(
         'test-conformance',
         files('codecs.c', 'links.c'),
         c_args: '-DFRAME_VECTORS="@0@"'.format(frame_vectors),
-        dependencies: [llc, criterion, osmogsm, dependency('libosmocore')],
+        dependencies: [engine, criterion, osmogsm, dependency('libosmocore')],
     ),
 )
