@@ -7,6 +7,8 @@
 /* After such a silence, the packets that fill the window count as lost. */
 #define WINDOW_PATIENCE (200 * TIME_MS)
 #define TAPE_OCTETS 1e9
+/* Just over Tns-test at its default, so that a replay has asked by then. */
+#define ALIVE_PERIOD (31 * TIME_S)
 
 struct pace {
     uint64_t start, end;
@@ -278,7 +280,7 @@ void load_write(struct gen *gen, struct load load)
         /* The replay's NS-ALIVE can only be answered unseen. */
         if (gen->now >= pace.next_chores) {
             bss_keep_alive(gen);
-            pace.next_chores = gen->now + TIME_S;
+            pace.next_chores = gen->now + ALIVE_PERIOD;
         }
         churn(gen, &pace);
 

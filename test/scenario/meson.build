@@ -9,6 +9,7 @@ foreach name : [
     'charts',
     'conformance',
     'embedding',
+    'generator',
     'gn',
     'flow_control',
     'frame_relay',
@@ -28,8 +29,8 @@ foreach name : [
         'scenario-' + name,
         python,
         args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_@0@.py'.format(name))],
-        env: {'LLCXD': llcxd.full_path()},
-        depends: [llcxd, example],
+        env: {'LLCXD': llcxd.full_path(), 'LLCX_GEN': generator.full_path()},
+        depends: [llcxd, generator, example],
         suite: 'scenario',
         timeout: 900,
     )
