@@ -37,6 +37,7 @@ generator = executable(
         'gen/search.c',
         'gen/tape.c',
         'gen/traffic.c',
+        'gen/warm_up.c',
         'gen/wire.c',
     ),
     dependencies: [api, capture, fcs, gea, jansson, node, sndcp, cc.find_library('m')],

@@ -107,6 +107,7 @@ struct gen {
     struct radio radio;
     struct control *control; /* NULL with mobiles from a file */
     unsigned awaited;        /* the answer that the BSS waits for */
+    bool echoed;             /* the SGSN has answered our Echo Request */
     struct flow flow[NET_SIDES];
     uint64_t turn;
     bool taping; /* what is made, or what comes back, goes to the tapes */
@@ -170,6 +171,7 @@ void bss_take(struct gen *gen, struct rte_mbuf **packets, unsigned count);
 bool radio_init(struct gen *gen, size_t mobiles);
 void radio_finish(struct gen *gen);
 void radio_send(struct gen *gen, struct ms *ms, struct rte_mbuf *npdu);
+void radio_establish(struct gen *gen, struct ms *ms);
 void radio_flush(struct gen *gen);
 void radio_take(struct gen *gen, struct ms **mobiles, struct rte_mbuf **frames, unsigned count);
 void radio_run_timers(struct gen *gen);
@@ -212,6 +214,9 @@ void provision_remove(struct gen *gen);
 void provision_churn(struct gen *gen, uint64_t due);
 /* llcxd's counters, or NULL. */
 json_t *provision_counters(struct gen *gen);
+
+/* ---- warm_up.c ---- */
+void warm_up(struct gen *gen);
 
 /* ---- load.c and search.c: their outcome is `run` ---- */
 void load_run(struct gen *gen, struct load load);

@@ -20,6 +20,8 @@ void ggsn_take(struct gen *gen, struct rte_mbuf **packets, unsigned count)
         } else if (message.type == GTPU_ECHO_REQUEST) {
             wire_send_copy(gen, NET_GN, response,
                            gtpu_encode_echo_response(response, message.sequence));
+        } else if (message.type == GTPU_ECHO_RESPONSE) {
+            gen->echoed = true;
         } else if (message.type != GTPU_G_PDU) {
             gen->other_pdus++;
         } else if (gen->taping) {

@@ -63,6 +63,8 @@ static void generate(struct gen *gen)
 
     if (gen->control)
         provision_add(gen);
+    if (!options->pcap)
+        warm_up(gen);
 
     bool ready = !gen_stops(gen);
     json_t *before = provision_counters(gen);

@@ -171,6 +171,14 @@ void radio_send(struct gen *gen, struct ms *ms, struct rte_mbuf *npdu)
     }
 }
 
+void radio_establish(struct gen *gen, struct ms *ms)
+{
+    llme_establish_req(&gen->station.control, &ms->endpoint.llme, ms->sndcp.sapi,
+                       &(struct llc_xid){0});
+    llc_endpoint_settle(&ms->endpoint);
+    wake(&ms->endpoint);
+}
+
 void radio_flush(struct gen *gen)
 {
     for (struct ms *ms; (ms = gen->radio.woken);) {
