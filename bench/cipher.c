@@ -6,17 +6,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define BATCH 512  /* what a worker under load passes at once */
 #define BATCHES 16 /* taken in turn, so that the mix is not one lucky draw */
 #define ROOM 1600  /* for a frame; an odd number of cache lines, as with mbufs */
 #define HEADER 3   /* octets before the ciphered ones */
 #define YARDSTICK_FRAMES 16
 
 struct traffic {
-    struct gea_job jobs[BATCHES][BATCH];
+    struct gea_job jobs[BATCHES][GEA_MAX_BATCH];
     double octets[BATCHES];
     size_t turn;
-    _Alignas(64) uint8_t frames[BATCH][ROOM];
+    _Alignas(64) uint8_t frames[GEA_MAX_BATCH][ROOM];
 };
 
 static uint32_t draw(void)
@@ -43,7 +42,7 @@ static uint16_t mixed_length(void)
 static void make_traffic(struct traffic *traffic, uint16_t (*length)(void))
 {
     for (size_t b = 0; b < BATCHES; b++) {
-        for (size_t i = 0; i < BATCH; i++) {
+        for (size_t i = 0; i < gea_batch(); i++) {
             struct gea_job *job = &traffic->jobs[b][i];
 
             for (size_t k = 0; k < GEA_KEY_SIZE / 2; k++)
@@ -62,7 +61,7 @@ static double run_ours(void *context)
     struct traffic *traffic = context;
     size_t b = traffic->turn++ % BATCHES;
 
-    gea_run(traffic->jobs[b], BATCH);
+    gea_run(traffic->jobs[b], gea_batch());
     return traffic->octets[b];
 }
 
@@ -79,7 +78,7 @@ static double run_libosmogsm(void *context)
     double octets = 0;
 
     for (size_t i = 0; i < YARDSTICK_FRAMES; i++) {
-        struct gea_job *job = &traffic->jobs[0][traffic->turn++ % BATCH];
+        struct gea_job *job = &traffic->jobs[0][traffic->turn++ % gea_batch()];
 
         osmo_keystream(stream, job);
         octets += job->length;
@@ -91,8 +90,8 @@ static bool check(struct traffic *traffic, struct error *error)
 {
     for (size_t b = 0; b < BATCHES; b++) {
         memset(traffic->frames, 0, sizeof(traffic->frames));
-        gea_run(traffic->jobs[b], BATCH);
-        for (struct gea_job *job = traffic->jobs[b]; job < traffic->jobs[b] + BATCH; job++) {
+        gea_run(traffic->jobs[b], gea_batch());
+        for (struct gea_job *job = traffic->jobs[b]; job < traffic->jobs[b] + gea_batch(); job++) {
             uint8_t stream[ROOM] = {0};
 
             osmo_keystream(stream, job);

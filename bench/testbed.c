@@ -58,7 +58,7 @@ static uint64_t run_threads(struct testbed *testbed, unsigned count)
 static uint64_t run_here(struct testbed *testbed, unsigned count)
 {
     rte_ring_enqueue_bulk(testbed->in, (void **)testbed->peers.frames, count, NULL);
-    prctl(PR_SET_NAME, "llcx-timed");
+    prctl(PR_SET_NAME, testbed->peers.packets ? "llcx-timed" : "llcx-setup");
 
     uint64_t began = ratio_clock(CLOCK_THREAD_CPUTIME_ID);
     engine_settle(testbed->engine);

@@ -111,7 +111,7 @@ bool playback_run(struct engine *engine, struct api *api, struct capture *captur
         .script = script,
         .error = error,
         .deadline = TIME_NEVER,
-        .batch_limit = RTE_MIN(share, (unsigned)ENGINE_BURST),
+        .batch_limit = RTE_MIN(share, ENGINE_BURST / 2U),
     };
     struct capture_packet next = {0};
 

@@ -141,11 +141,15 @@ static __rte_always_inline bool accept_frame(struct lane *lane, struct io *io, s
     return false;
 }
 
-static void prefetch(struct rte_mbuf *m)
+/* In a loop of their own, so that their misses in the TLB overlap. */
+static void prefetch_headers(struct rte_mbuf **frames, unsigned count)
 {
-    rte_prefetch0(packet_data(m));
-    rte_prefetch0(packet_data(m) + RTE_CACHE_LINE_SIZE);
-    rte_prefetch0(packet_of(m));
+    for (unsigned i = 0; i < count; i++) {
+        rte_prefetch0(frames[i]);
+        rte_prefetch0(packet_of(frames[i]));
+    }
+    for (unsigned i = 0; i < count; i++)
+        rte_prefetch0(packet_data(frames[i]));
 }
 
 unsigned port_receive(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned most)
@@ -166,13 +170,10 @@ unsigned port_receive(struct lane *lane, struct io *io, struct rte_mbuf **packet
 
     unsigned next = lane->received_next;
     unsigned end = lane->received_count;
-    for (unsigned i = next; i < end; i++)
-        rte_prefetch0(lane->received[i]);
-    for (unsigned i = next; i < RTE_MIN(end, next + PREFETCH_AHEAD); i++)
-        prefetch(lane->received[i]);
+    prefetch_headers(lane->received + next, end - next);
     for (; next < end && kept < most; next++) {
         if (next + PREFETCH_AHEAD < end)
-            prefetch(lane->received[next + PREFETCH_AHEAD]);
+            packet_prefetch(lane->received[next + PREFETCH_AHEAD]);
         if (accept_frame(lane, io, lane->received[next])) {
             frames += packet_of(lane->received[next])->peer.bearer != NET_UDP;
             packets[kept++] = lane->received[next];

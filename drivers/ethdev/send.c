@@ -3,6 +3,8 @@
 
 /* With a VLAN tag. */
 #define IPV4_HEADERS_ROOM 48
+#define PREFETCH_GROUP 16U
+#define PAYLOAD_AHEAD 4
 
 static uint32_t take_ids(struct port *port, unsigned count)
 {
@@ -106,6 +108,23 @@ static unsigned hop_index(const struct net_peer *peer)
     return (rte_be_to_cpu_32(low) + peer->port * 61U) % LANE_HOPS;
 }
 
+/* The cipher has pushed a burst out of the cache. A group's misses in the TLB overlap. */
+static void prefetch(struct rte_mbuf **packets, unsigned next, unsigned count, bool payloads)
+{
+    if (next % PREFETCH_GROUP == 0) {
+        for (unsigned i = next + PREFETCH_GROUP; i < RTE_MIN(next + 2 * PREFETCH_GROUP, count);
+             i++) {
+            rte_prefetch0(packet_data(packets[i]) - IPV4_HEADERS_ROOM);
+            if (i + PREFETCH_GROUP < count) {
+                rte_prefetch0(packets[i + PREFETCH_GROUP]);
+                rte_prefetch0(packet_of(packets[i + PREFETCH_GROUP]));
+            }
+        }
+    }
+    if (payloads && next + PAYLOAD_AHEAD < count)
+        packet_prefetch(packets[next + PAYLOAD_AHEAD]);
+}
+
 void port_send(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned count)
 {
     struct port *port = lane->port;
@@ -120,6 +139,7 @@ void port_send(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsi
         struct hop *hop = &lane->hops[packet->side][hop_index(&packet->peer)];
         unsigned headers = NET_UDP_HEADER + (interface->ipv4 ? NET_IPV4_HEADER : NET_IPV6_HEADER);
 
+        prefetch(packets, i, count, !offload);
         if (unlikely(hop->generation != generation || !net_peer_equal(&hop->peer, &packet->peer))) {
             if (!lane_route(lane, io, m, hop))
                 continue;

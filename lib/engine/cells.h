@@ -28,6 +28,13 @@ static inline const struct cells *topology_cells(const struct topology *topology
     return (const struct cells *)topology;
 }
 
+/* Where a hint points, for prefetching. */
+static inline const struct topology_cell *topology_cell_at(const struct topology *topology,
+                                                           uint32_t hint)
+{
+    return &topology_cells(topology)->entries[hint];
+}
+
 static inline uint16_t cell_nsei(const struct topology_cell *cell)
 {
     return (uint16_t)atomic_load_explicit(&cell->state, memory_order_acquire);

@@ -1,63 +1,101 @@
+/* Open addressing over buckets of one cache line. rte_hash takes up to three dependent misses for a
+ * look-up, and half as much memory again. Entries never move, so a reader never misses one. */
 #include "engine/directory.h"
 
-#include <bsd/stdlib.h>
-#include <rte_errno.h>
+#include "engine/memory.h"
 
-/* A removed entry's place is free only after a grace period. The tables have SLACK to spare, and
- * directory_is_ready() keeps fewer than that waiting. */
-#define SLACK 1024
+#include <bsd/stdlib.h>
+#include <rte_prefetch.h>
+
+#define PLACES 5
 #define REMOVALS_PER_CHECK 256
 
-_Static_assert(sizeof(struct route) == sizeof(void *), "a route is stored as the entry's pointer");
+#define LOAD(field) atomic_load_explicit(&(field), memory_order_acquire)
+#define STORE(field, value) atomic_store_explicit(&(field), value, memory_order_release)
+
+struct directory_bucket {
+    _Alignas(RTE_CACHE_LINE_SIZE) _Atomic uint64_t route[PLACES]; /* 0 in a free place */
+    _Atomic uint32_t key[PLACES];
+    _Atomic uint16_t additions; /* tells a reader that a place may have changed hands */
+    _Atomic uint16_t passed;    /* entries that found it full, and lie further on */
+};
+
+_Static_assert(sizeof(struct route) == sizeof(uint64_t), "a route is stored as one word");
 
 union entry {
     struct route route;
-    void *pointer;
+    uint64_t word;
+};
+
+struct place {
+    struct directory_bucket *bucket; /* NULL for none */
+    unsigned index;
+    uint64_t route;
 };
 
 /* Keyed, so that a peer cannot choose TLLIs that all fall into one bucket. */
-static uint32_t hash_key(const void *key, uint32_t length, uint32_t seed)
+static struct directory_bucket *home_of(const struct directory_buckets *table, uint32_t key)
 {
-    uint64_t hash = (*(const uint32_t *)key ^ seed) * UINT64_C(0x9e3779b97f4a7c15);
+    uint64_t hash = (key ^ table->seed) * UINT64_C(0x9e3779b97f4a7c15);
 
-    (void)length;
-    return (uint32_t)((hash ^ hash >> 32) * UINT64_C(0xd6e8feb86659fd93) >> 32);
+    hash = (hash ^ hash >> 32) * UINT64_C(0xd6e8feb86659fd93) >> 32;
+    return &table->first[hash * table->count >> 32];
 }
 
-static size_t table_size(size_t entries)
+static struct directory_bucket *after(const struct directory_buckets *table,
+                                      struct directory_bucket *bucket)
 {
-    /* Buckets and the ring of free places, both rounded up; then the keys. */
-    return rte_align64pow2(entries + SLACK + 1) * (8 + 4) + (entries + SLACK) * 16 + (1U << 20);
+    return bucket + 1 == table->first + table->count ? table->first : bucket + 1;
 }
 
-size_t directory_heap_size(size_t tllis, size_t teids)
+static inline struct place find_in(struct directory_bucket *bucket, uint32_t key)
 {
-    return table_size(tllis) + table_size(teids);
+    for (;;) {
+        uint16_t additions = LOAD(bucket->additions);
+        struct place place = {0};
+        unsigned matches = 0;
+
+#pragma GCC unroll 5
+        for (unsigned i = 0; i < PLACES; i++)
+            matches |= (unsigned)(LOAD(bucket->key[i]) == key) << i;
+        for (; matches && !place.route; matches &= matches - 1) {
+            place.index = rte_bsf32(matches);
+            place.route = LOAD(bucket->route[place.index]);
+        }
+        place.bucket = place.route ? bucket : NULL;
+        if (likely(LOAD(bucket->additions) == additions))
+            return place;
+    }
+}
+
+static inline struct place find(const struct directory_buckets *table,
+                                struct directory_bucket *home, uint32_t key)
+{
+    for (struct directory_bucket *bucket = home;;) {
+        struct place place = find_in(bucket, key);
+
+        if (likely(place.bucket) || !LOAD(bucket->passed))
+            return place;
+        bucket = after(table, bucket);
+        if (bucket == home)
+            return place;
+    }
 }
 
 bool directory_init(struct directory *directory, size_t tllis, size_t teids,
-                    struct rte_rcu_qsbr *rcu, int socket_id, unsigned id, struct error *error)
+                    struct rte_rcu_qsbr *rcu, struct error *error)
 {
     directory->rcu = rcu;
     directory->token = rte_rcu_qsbr_start(rcu);
     for (unsigned i = 0; i < DIRECTORY_TABLES; i++) {
-        char name[16];
+        struct directory_buckets *table = &directory->table[i];
 
-        snprintf(name, sizeof(name), "%s%u", i == DIRECTORY_TLLI ? "tlli" : "teid", id);
-        directory->table[i] = rte_hash_create(&(struct rte_hash_parameters){
-            .name = name,
-            .entries = (uint32_t)(i == DIRECTORY_TLLI ? tllis : teids) + SLACK,
-            .key_len = sizeof(uint32_t),
-            .hash_func = hash_key,
-            .hash_func_init_val = arc4random(),
-            .socket_id = socket_id,
-            .extra_flag = RTE_HASH_EXTRA_FLAGS_RW_CONCURRENCY_LF,
-        });
-
-        struct rte_hash_rcu_config reclaim = {
-            .v = rcu, .mode = RTE_HASH_QSBR_MODE_DQ, .dq_size = SLACK, .max_reclaim_size = 64};
-        if (!directory->table[i] || rte_hash_rcu_qsbr_add(directory->table[i], &reclaim) != 0)
-            return fail(error, "cannot make the table %s: %s", name, rte_strerror(rte_errno));
+        /* Seven tenths full at the most. */
+        table->count = (uint32_t)((i == DIRECTORY_TLLI ? tllis : teids) * 10 / 7 / PLACES + 16);
+        table->seed = arc4random();
+        table->first = memory_map(table->count * sizeof(*table->first));
+        if (!table->first)
+            return fail(error, "no memory for %zu TLLIs and %zu TEIDs", tllis, teids);
     }
     return true;
 }
@@ -65,7 +103,8 @@ bool directory_init(struct directory *directory, size_t tllis, size_t teids,
 void directory_free(struct directory *directory)
 {
     for (unsigned i = 0; i < DIRECTORY_TABLES; i++)
-        rte_hash_free(directory->table[i]);
+        memory_unmap(directory->table[i].first,
+                     directory->table[i].count * sizeof(struct directory_bucket));
 }
 
 bool directory_is_ready(struct directory *directory)
@@ -79,42 +118,77 @@ bool directory_is_ready(struct directory *directory)
     return true;
 }
 
+static struct place free_place(const struct directory_buckets *table, struct directory_bucket *home)
+{
+    struct directory_bucket *bucket = home;
+
+    do {
+        for (unsigned i = 0; i < PLACES; i++)
+            if (!LOAD(bucket->route[i]))
+                return (struct place){.bucket = bucket, .index = i};
+        bucket = after(table, bucket);
+    } while (bucket != home);
+    return (struct place){0};
+}
+
+static void count_passing(const struct directory_buckets *table, struct directory_bucket *home,
+                          const struct directory_bucket *end, int change)
+{
+    for (struct directory_bucket *bucket = home; bucket != end; bucket = after(table, bucket))
+        STORE(bucket->passed, (uint16_t)(LOAD(bucket->passed) + change));
+}
+
 bool directory_set(struct directory *directory, enum directory_table table, uint32_t key,
                    struct route route)
 {
-    union entry entry = {.route = route};
+    const struct directory_buckets *buckets = &directory->table[table];
+    struct directory_bucket *home = home_of(buckets, key);
+    struct place place = find(buckets, home, key);
 
-    return rte_hash_add_key_data(directory->table[table], &key, entry.pointer) == 0;
+    if (!place.bucket) {
+        place = free_place(buckets, home);
+        if (!place.bucket)
+            return false;
+        count_passing(buckets, home, place.bucket, 1);
+        STORE(place.bucket->key[place.index], key);
+        STORE(place.bucket->additions, (uint16_t)(LOAD(place.bucket->additions) + 1));
+    }
+    STORE(place.bucket->route[place.index], (union entry){.route = route}.word);
+    return true;
 }
 
 void directory_remove(struct directory *directory, enum directory_table table, uint32_t key)
 {
-    rte_hash_del_key(directory->table[table], &key);
+    const struct directory_buckets *buckets = &directory->table[table];
+    struct directory_bucket *home = home_of(buckets, key);
+    struct place place = find(buckets, home, key);
+
+    if (!place.bucket)
+        return;
+    STORE(place.bucket->route[place.index], 0);
+    count_passing(buckets, home, place.bucket, -1);
     directory->removals++;
 }
 
 struct route directory_find(const struct directory *directory, enum directory_table table,
                             uint32_t key)
 {
-    union entry entry;
+    struct route route;
 
-    if (rte_hash_lookup_data(directory->table[table], &key, &entry.pointer) < 0)
-        return (struct route){0};
-    return entry.route;
+    directory_find_bulk(directory, table, &key, 1, &route);
+    return route;
 }
 
 void directory_find_bulk(const struct directory *directory, enum directory_table table,
                          const uint32_t *keys, unsigned count, struct route *routes)
 {
-    const void *key_pointers[DIRECTORY_BULK];
-    void *found[DIRECTORY_BULK];
-    uint64_t hits = 0;
+    const struct directory_buckets *buckets = &directory->table[table];
+    struct directory_bucket *homes[DIRECTORY_BULK];
 
-    if (!count)
-        return;
+    for (unsigned i = 0; i < count; i++) {
+        homes[i] = home_of(buckets, keys[i]);
+        rte_prefetch0(homes[i]);
+    }
     for (unsigned i = 0; i < count; i++)
-        key_pointers[i] = &keys[i];
-    rte_hash_lookup_bulk_data(directory->table[table], key_pointers, count, &hits, found);
-    for (unsigned i = 0; i < count; i++)
-        routes[i] = (union entry){.pointer = hits >> i & 1 ? found[i] : NULL}.route;
+        routes[i] = (union entry){.word = find(buckets, homes[i], keys[i]).route}.route;
 }

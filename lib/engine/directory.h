@@ -4,10 +4,10 @@
 
 #include "base/error.h"
 
-#include <rte_hash.h>
 #include <rte_rcu_qsbr.h>
+#include <stdatomic.h>
 
-#define DIRECTORY_BULK RTE_HASH_LOOKUP_BULK_MAX
+#define DIRECTORY_BULK 64
 
 /* A tenure is one unbroken spell of one worker's owning one slot. Their numbers are odd and rise,
  * so a worker can tell a packet that is early from one that is late. 0 is no route. */
@@ -25,18 +25,22 @@ enum directory_table {
 };
 
 struct directory {
-    struct rte_hash *table[DIRECTORY_TABLES];
+    struct directory_buckets {
+        struct directory_bucket *first;
+        uint32_t count;
+        uint32_t seed;
+    } table[DIRECTORY_TABLES];
     struct rte_rcu_qsbr *rcu;
     _Alignas(RTE_CACHE_LINE_SIZE) uint64_t token;
     unsigned removals;
 };
 
-size_t directory_heap_size(size_t tllis, size_t teids);
 bool directory_init(struct directory *directory, size_t tllis, size_t teids,
-                    struct rte_rcu_qsbr *rcu, int socket_id, unsigned id, struct error *error);
+                    struct rte_rcu_qsbr *rcu, struct error *error);
 void directory_free(struct directory *directory);
 
-/* False while a worker is slow to let go of removed entries; make no changes until it is true. */
+/* False while a worker is slow to let go of removed routes. Make no changes until it is true, so
+ * that tenures cannot come round to the one that it holds. */
 bool directory_is_ready(struct directory *directory);
 
 /* Adds or replaces. Only adding can fail. */

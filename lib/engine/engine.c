@@ -36,9 +36,7 @@ static size_t heap_size(const struct config *config)
     size_t pools = (size_t)config->buffers * (PACKET_BUFFER_SIZE + BUFFER_OVERHEAD + 32) +
                    EVENT_POOL_SIZE * (sizeof(struct llcx_event) + EVENT_OVERHEAD);
 
-    return config->workers * rings + pools + topology_heap_size(config) +
-           directory_heap_size(2 * (size_t)config->max_subscribers, config->max_contexts) +
-           (16U << 20);
+    return config->workers * rings + pools + topology_heap_size(config) + (16U << 20);
 }
 
 /* Not a named ring, as 64 workers have more of them than DPDK has names. */
@@ -145,7 +143,7 @@ static bool make_tables(struct engine *engine, struct error *error)
     engine->topology = topology_create(config, engine->rcu, socket_id, engine->id, error);
     return engine->topology &&
            directory_init(&engine->directory, 2 * (size_t)config->max_subscribers,
-                          config->max_contexts, engine->rcu, socket_id, engine->id, error);
+                          config->max_contexts, engine->rcu, error);
 }
 
 static bool make_cores(struct engine *engine, struct error *error)

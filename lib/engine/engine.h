@@ -9,7 +9,7 @@
 #include "engine/llcx_primitives.h"
 
 /* The most packets that a worker takes through its stages at once. */
-#define ENGINE_BURST 512
+#define ENGINE_BURST 1024
 /* The most requests that can await their replies. */
 #define ENGINE_MAX_REQUESTS 2048
 

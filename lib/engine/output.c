@@ -30,7 +30,7 @@ void output_put(struct worker *worker, enum net_side side, struct rte_mbuf *m)
     struct batch *out = &worker->out[side];
 
     out->packets[out->count++] = m;
-    if (out->count == ENGINE_BURST)
+    if (out->count == worker->burst)
         flush_side(worker, side);
 }
 

@@ -1,11 +1,10 @@
 /* The middle stages, on the owner: admit, prepare, decipher, check, commit.
  * State changes in the last two only, packet by packet in the order of arrival, so a burst comes
  * out as if its packets had been handled one by one. */
+#include "engine/prefetch.h"
 #include "engine/worker.h"
 
-#include <rte_prefetch.h>
-
-#define PREFETCH_AHEAD 8
+#define PAYLOAD_AHEAD 2
 
 static struct mobile *slot_of(const struct worker *worker, struct rte_mbuf *m)
 {
@@ -146,20 +145,37 @@ static void commit(struct worker *worker, struct item *item)
         worker_serve(worker, item->mobile);
 }
 
-static void prefetch_mobile(const struct worker *worker, struct rte_mbuf *m)
+static unsigned group_end(unsigned first, unsigned count)
 {
-    const struct mobile *mobile = slot_of(worker, m);
-
-    rte_prefetch0(mobile);
-    rte_prefetch0(&mobile->link);
-    rte_prefetch0(packet_data(m));
+    return RTE_MIN(first + PREFETCH_GROUP, count);
 }
 
-static void prefetch_context(const struct mobile *mobile)
+/* Fetches the mobiles of the group that starts at `first`, and the notes of the one after. */
+static void fetch_to_admit(const struct worker *worker, struct rte_mbuf **packets, unsigned first,
+                           unsigned count)
 {
-    if (mobile && mobile->contexts) {
-        rte_prefetch0(mobile->contexts);
-        rte_prefetch0((const char *)mobile->contexts + RTE_CACHE_LINE_SIZE);
+    for (unsigned i = first, end = group_end(first, count); i < end; i++) {
+        prefetch_mobile(slot_of(worker, packets[i]), packets[i]);
+        if (i + PREFETCH_GROUP < count)
+            prefetch_notes(packets[i + PREFETCH_GROUP]);
+    }
+}
+
+/* A burst outgrows the cache, so its packets and mobiles are fetched again too. */
+static void fetch_to_commit(const struct worker *worker, unsigned first, unsigned count)
+{
+    for (unsigned i = first, end = group_end(first, count); i < end; i++) {
+        const struct item *item = &worker->items[i];
+
+        rte_prefetch0(packet_data(item->packet));
+        if (item->mobile)
+            prefetch_state(worker->core.engine, item->mobile, item->packet);
+        if (i + PREFETCH_GROUP < count) {
+            item += PREFETCH_GROUP;
+            prefetch_notes(item->packet);
+            if (item->mobile)
+                prefetch_range(item->mobile, offsetof(struct mobile, link) + RTE_CACHE_LINE_SIZE);
+        }
     }
 }
 
@@ -169,17 +185,12 @@ void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count
     unsigned admitted = 0;
     unsigned jobs = 0;
 
-    for (unsigned i = 0; i < count && i < PREFETCH_AHEAD; i++)
-        prefetch_mobile(worker, packets[i]);
+    fetch_to_admit(worker, packets, 0, count);
     for (unsigned i = 0; i < count; i++) {
         struct item *item = &items[admitted];
 
-        if (i + 2 * PREFETCH_AHEAD < count) {
-            rte_prefetch0(packets[i + 2 * PREFETCH_AHEAD]);
-            rte_prefetch0(packet_of(packets[i + 2 * PREFETCH_AHEAD]));
-        }
-        if (i + PREFETCH_AHEAD < count)
-            prefetch_mobile(worker, packets[i + PREFETCH_AHEAD]);
+        if (i % PREFETCH_GROUP == 0)
+            fetch_to_admit(worker, packets, i + PREFETCH_GROUP, count);
         item->packet = packets[i];
         if (!admit(worker, item))
             continue;
@@ -192,11 +203,12 @@ void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count
     if (jobs)
         gea_run(worker->rx_jobs, jobs);
 
-    for (unsigned i = 0; i < admitted && i < PREFETCH_AHEAD; i++)
-        prefetch_context(items[i].mobile);
+    fetch_to_commit(worker, 0, admitted);
     for (unsigned i = 0; i < admitted; i++) {
-        if (i + PREFETCH_AHEAD < admitted)
-            prefetch_context(items[i + PREFETCH_AHEAD].mobile);
+        if (i % PREFETCH_GROUP == 0)
+            fetch_to_commit(worker, i + PREFETCH_GROUP, admitted);
+        if (i + PAYLOAD_AHEAD < admitted)
+            packet_prefetch(items[i + PAYLOAD_AHEAD].packet);
         commit(worker, &items[i]);
     }
 }

@@ -37,6 +37,15 @@ static void sort(struct sorted *sorted, struct rte_mbuf *m, uint32_t key, struct
     sorted->packets[sorted->count++] = m;
 }
 
+/* By the peer and the BVCI, as these can be had before the PDU is parsed. */
+static uint32_t *hint_for(struct worker *worker, struct rte_mbuf *m)
+{
+    const struct net_peer *peer = &packet_of(m)->peer;
+    uint32_t sender = get_be32(peer->address.octets + 12) + peer->port;
+
+    return &worker->cell_hints[(sender * 61U + get_be16(packet_data(m) + 2)) % WORKER_CELL_HINTS];
+}
+
 static void parse_gb(struct worker *worker, struct rte_mbuf *m, int nsei, struct sorted *sorted)
 {
     struct ul_unitdata unitdata;
@@ -44,9 +53,8 @@ static void parse_gb(struct worker *worker, struct rte_mbuf *m, int nsei, struct
 
     if (data && nsei >= 0) {
         struct llcx_cell cell = {(uint16_t)nsei, unitdata.bvci};
-        uint32_t *hint = &worker->cell_hints[(cell.nsei * 61U + cell.bvci) % WORKER_CELL_HINTS];
 
-        if (topology_cell(worker->core.engine->topology, cell, hint)) {
+        if (topology_cell(worker->core.engine->topology, cell, hint_for(worker, m))) {
             packet_narrow(m, unitdata.frame, unitdata.length);
             sort(sorted, m, unitdata.tlli, cell);
             return;
@@ -127,6 +135,10 @@ static uint64_t steer(struct worker *worker, struct rte_mbuf **packets, unsigned
     unsigned received[NET_SIDES] = {0};
     unsigned kept = 0;
 
+    for (unsigned i = 0; i < count; i++)
+        if (packet_of(packets[i])->side == NET_GB && packets[i]->data_len >= NS_UNITDATA_HEADER)
+            rte_prefetch0(
+                topology_cell_at(worker->core.engine->topology, *hint_for(worker, packets[i])));
     sorted[NET_GB].count = sorted[NET_GN].count = 0;
     for (unsigned i = 0; i < count; i++) {
         struct rte_mbuf *m = packets[i];
@@ -155,14 +167,14 @@ unsigned steer_input(struct worker *worker)
 {
     struct engine *engine = worker->core.engine;
     unsigned self = worker->core.io.core;
-    unsigned most = RTE_MIN(engine->config.workers, 4U) * ENGINE_BURST;
+    unsigned most = RTE_MIN(engine->config.workers, 4U) * worker->burst;
     bool dry[NET_SIDES] = {[NET_GN] = engine->driver[NET_GN] == engine->driver[NET_GB]};
     unsigned total = 0;
     uint64_t owners = 0;
 
     /* Until there is a whole burst of our own, as the cipher is the faster for it. */
     while (!(dry[NET_GB] && dry[NET_GN]) && total < most &&
-           rte_ring_count(worker->rings->inbox[self]) < ENGINE_BURST) {
+           rte_ring_count(worker->rings->inbox[self]) < worker->burst) {
         for (unsigned side = 0; side < NET_SIDES; side++) {
             struct driver *driver = engine->driver[side];
             struct rte_mbuf *packets[DIRECTORY_BULK];

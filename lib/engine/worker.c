@@ -79,7 +79,7 @@ void worker_run_backlog(struct worker *worker)
         struct rte_mbuf *packets[ENGINE_BURST];
         unsigned count = 0;
 
-        while (count < ENGINE_BURST && worker->backlog.head)
+        while (count < worker->burst && worker->backlog.head)
             packets[count++] = packet_dequeue(&worker->backlog);
         stages_run(worker, packets, count);
     }
@@ -100,10 +100,10 @@ static unsigned run_inboxes(struct worker *worker)
 
     /* Starting elsewhere each time keeps one busy neighbour from starving the rest. */
     worker->next_inbox = worker->next_inbox + 1 == workers ? 0 : worker->next_inbox + 1;
-    for (unsigned i = 0, from = worker->next_inbox; i < workers && count < ENGINE_BURST;
+    for (unsigned i = 0, from = worker->next_inbox; i < workers && count < worker->burst;
          i++, from = from + 1 == workers ? 0 : from + 1)
         count += rte_ring_sc_dequeue_burst(worker->rings->inbox[from], (void **)packets + count,
-                                           ENGINE_BURST - count, NULL);
+                                           worker->burst - count, NULL);
     if (count)
         run_burst(worker, packets, count);
     return count;
@@ -116,8 +116,8 @@ void worker_drain(struct worker *worker)
         struct rte_mbuf *packets[ENGINE_BURST];
 
         for (unsigned left = rte_ring_count(inbox), count; left; left -= count) {
-            count = rte_ring_sc_dequeue_burst(inbox, (void **)packets,
-                                              RTE_MIN(left, (unsigned)ENGINE_BURST), NULL);
+            count = rte_ring_sc_dequeue_burst(inbox, (void **)packets, RTE_MIN(left, worker->burst),
+                                              NULL);
             run_burst(worker, packets, count);
         }
     }
@@ -158,6 +158,7 @@ struct worker *worker_create(struct engine *engine, unsigned index)
     if (!worker)
         return NULL;
     worker->rings = &engine->rings[index];
+    worker->burst = RTE_MIN(gea_batch(), (unsigned)ENGINE_BURST);
     worker->llc = (struct llc_env){.ops = &layer3_ops,
                                    .counters = &worker->core.counters,
                                    .pool = engine->pool,

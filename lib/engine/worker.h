@@ -47,6 +47,7 @@ struct worker {
     struct llc_env llc;
     struct worker_rings *rings;
     struct timers timers;
+    unsigned burst; /* as many packets as the cipher wants at once */
     unsigned next_inbox;
     unsigned since_pool_check;
     bool has_signals; /* the control core's bell is to be rung at the end of this step */

@@ -87,6 +87,11 @@ const char *gea_path(void)
     return chosen->kernel.name;
 }
 
+unsigned gea_batch(void)
+{
+    return chosen->batch;
+}
+
 void gea_run(const struct gea_job *jobs, size_t count)
 {
     chosen->run(jobs, count);

@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #define GEA_KEY_SIZE 16
+#define GEA_MAX_BATCH 1024
 
 enum gea_direction {
     GEA_UPLINK = 0,
@@ -28,7 +29,10 @@ bool gea_select(const char *name, struct error *error);
 /* "avx512", "avx2" or "portable". */
 const char *gea_path(void);
 
+/* How many jobs a call needs to keep the lanes full when lengths are mixed. */
+unsigned gea_batch(void);
+
 /* XORs each job's keystream onto its data, and touches no octet outside it. The jobs' data must
  * not overlap. Any number of jobs, from any number of threads; it allocates nothing, but takes
- * 80 KiB of stack. Mixed lengths want 512 jobs or more a call. */
+ * 80 KiB of stack. */
 void gea_run(const struct gea_job *jobs, size_t count);

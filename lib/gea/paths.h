@@ -9,6 +9,7 @@
 struct gea_path {
     struct kernel_path kernel;
     void (*run)(const struct gea_job *jobs, size_t count);
+    unsigned batch;
 };
 
 extern const struct gea_path gea_portable, gea_avx2, gea_avx512;

@@ -141,4 +141,4 @@ static void run(const struct gea_job *jobs, size_t count)
     explicit_bzero(&row, sizeof(row));
 }
 
-const struct gea_path gea_portable = {{.name = "portable"}, run};
+const struct gea_path gea_portable = {{.name = "portable"}, run, 512};

@@ -5,6 +5,7 @@
 #include "net/address.h"
 
 #include <rte_mbuf.h>
+#include <rte_prefetch.h>
 
 /* Room for every header that we put before a user packet, from SNDCP out to Ethernet. */
 #define PACKET_HEADROOM 256
@@ -31,6 +32,17 @@ static inline struct packet *packet_of(struct rte_mbuf *m)
 static inline uint8_t *packet_data(const struct rte_mbuf *m)
 {
     return rte_pktmbuf_mtod(m, uint8_t *);
+}
+
+static inline void prefetch_range(const void *start, size_t size)
+{
+    for (size_t at = 0; at < size; at += RTE_CACHE_LINE_SIZE)
+        rte_prefetch0((const char *)start + at);
+}
+
+static inline void packet_prefetch(const struct rte_mbuf *m)
+{
+    prefetch_range(packet_data(m), m->data_len + RTE_CACHE_LINE_SIZE - 1U);
 }
 
 /* An empty packet with PACKET_HEADROOM, or NULL. */
