@@ -136,7 +136,7 @@ enum progress commands_run(struct worker *worker)
         more = command->more;
         if (execute(worker, mobile, command) && !more) {
             worker_serve(worker, mobile);
-            worker_run_backlog(worker);
+            stages_finish(worker);
         }
     }
     return done ? PROGRESS_WORKED : PROGRESS_IDLE;

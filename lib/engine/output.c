@@ -6,14 +6,16 @@
 /* No event tells a worker that a cell, a buffer or a higher rate has become available, so it looks
  * again. */
 #define RETRY_TIME (100 * TIME_MS)
+/* Packets that need no cipher leave while they are still in the cache. */
+#define SEND_BURST 128
 
 static void flush_side(struct worker *worker, enum net_side side)
 {
     struct batch *out = &worker->out[side];
 
-    if (side == NET_GB && worker->tx_job_count) {
-        gea_run(worker->tx_jobs, worker->tx_job_count);
-        worker->tx_job_count = 0;
+    if (side == NET_GB && worker->tx_tally.jobs) {
+        gea_run(worker->tx_jobs, worker->tx_tally.jobs);
+        worker->tx_tally = (struct gea_tally){0};
     }
     core_send(&worker->core, side, out->packets, out->count);
     out->count = 0;
@@ -30,7 +32,7 @@ void output_put(struct worker *worker, enum net_side side, struct rte_mbuf *m)
     struct batch *out = &worker->out[side];
 
     out->packets[out->count++] = m;
-    if (out->count == worker->burst)
+    if (out->count == (side == NET_GB && worker->tx_tally.jobs ? worker->burst : SEND_BURST))
         flush_side(worker, side);
 }
 
@@ -123,7 +125,7 @@ void output_downlink(struct worker *worker, struct mobile *mobile)
     /* Planning comes first, since for a suspended mobile it is what pages. */
     while (llc_tx_plan(&worker->llc, &mobile->link, &tx) && mobile->located) {
         struct dl_service service = downlink_service(&engine->config, &tx.header, tx.qos);
-        struct gea_job *job = &worker->tx_jobs[worker->tx_job_count];
+        struct gea_job *job = &worker->tx_jobs[worker->tx_tally.jobs];
         uint64_t wait = 0;
 
         if (unlikely(!age(worker, mobile, &tx, &service))) {
@@ -142,9 +144,11 @@ void output_downlink(struct worker *worker, struct mobile *mobile)
                        worker->llc.now + (wait && wait < RETRY_TIME ? wait : RETRY_TIME));
             return;
         }
-        worker->tx_job_count += job->length != 0;
+        bool enough = job->length && gea_tally_add(&worker->tx_tally, job, worker->burst);
         downlink_wrap(frame, &peer, mobile->cell.bvci, &mobile->identity, &mobile->radio, service,
                       worker->llc.now);
         output_put(worker, NET_GB, frame);
+        if (enough)
+            flush_side(worker, NET_GB);
     }
 }

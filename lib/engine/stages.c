@@ -145,26 +145,11 @@ static void commit(struct worker *worker, struct item *item)
         worker_serve(worker, item->mobile);
 }
 
-static unsigned group_end(unsigned first, unsigned count)
-{
-    return RTE_MIN(first + PREFETCH_GROUP, count);
-}
-
-/* Fetches the mobiles of the group that starts at `first`, and the notes of the one after. */
-static void fetch_to_admit(const struct worker *worker, struct rte_mbuf **packets, unsigned first,
-                           unsigned count)
-{
-    for (unsigned i = first, end = group_end(first, count); i < end; i++) {
-        prefetch_mobile(slot_of(worker, packets[i]), packets[i]);
-        if (i + PREFETCH_GROUP < count)
-            prefetch_notes(packets[i + PREFETCH_GROUP]);
-    }
-}
-
-/* A burst outgrows the cache, so its packets and mobiles are fetched again too. */
+/* For the group that starts at `first`. A large burst outgrows the cache, so the next group's
+ * packets and mobiles are fetched again too. */
 static void fetch_to_commit(const struct worker *worker, unsigned first, unsigned count)
 {
-    for (unsigned i = first, end = group_end(first, count); i < end; i++) {
+    for (unsigned i = first, end = RTE_MIN(first + PREFETCH_GROUP, count); i < end; i++) {
         const struct item *item = &worker->items[i];
 
         rte_prefetch0(packet_data(item->packet));
@@ -179,36 +164,61 @@ static void fetch_to_commit(const struct worker *worker, unsigned first, unsigne
     }
 }
 
-void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count)
+static void decipher_and_commit(struct worker *worker)
 {
     struct item *items = worker->items;
-    unsigned admitted = 0;
-    unsigned jobs = 0;
+    unsigned count = worker->item_count;
 
-    fetch_to_admit(worker, packets, 0, count);
+    if (worker->rx_tally.jobs)
+        gea_run(worker->rx_jobs, worker->rx_tally.jobs);
+    worker->rx_tally = (struct gea_tally){0};
+    worker->item_count = 0;
+
+    fetch_to_commit(worker, 0, count);
     for (unsigned i = 0; i < count; i++) {
-        struct item *item = &items[admitted];
-
         if (i % PREFETCH_GROUP == 0)
-            fetch_to_admit(worker, packets, i + PREFETCH_GROUP, count);
-        item->packet = packets[i];
-        if (!admit(worker, item))
-            continue;
-        admitted++;
-        if (item->mobile && packet_of(item->packet)->side == NET_GB)
-            jobs += llc_rx_prepare(&worker->llc, &item->mobile->link, &item->rx, item->packet,
-                                   &worker->rx_jobs[jobs]);
-    }
-
-    if (jobs)
-        gea_run(worker->rx_jobs, jobs);
-
-    fetch_to_commit(worker, 0, admitted);
-    for (unsigned i = 0; i < admitted; i++) {
-        if (i % PREFETCH_GROUP == 0)
-            fetch_to_commit(worker, i + PREFETCH_GROUP, admitted);
-        if (i + PAYLOAD_AHEAD < admitted)
+            fetch_to_commit(worker, i + PREFETCH_GROUP, count);
+        if (i + PAYLOAD_AHEAD < count)
             packet_prefetch(items[i + PAYLOAD_AHEAD].packet);
         commit(worker, &items[i]);
     }
+}
+
+/* True if it is time for the cipher. */
+static bool admit_and_prepare(struct worker *worker, struct rte_mbuf *m)
+{
+    struct item *item = &worker->items[worker->item_count];
+    struct gea_job *job = &worker->rx_jobs[worker->rx_tally.jobs];
+
+    item->packet = m;
+    if (!admit(worker, item))
+        return false;
+    worker->item_count++;
+    return (item->mobile && packet_of(m)->side == NET_GB &&
+            llc_rx_prepare(&worker->llc, &item->mobile->link, &item->rx, m, job) &&
+            gea_tally_add(&worker->rx_tally, job, worker->burst)) ||
+           worker->item_count == worker->burst;
+}
+
+void stages_finish(struct worker *worker)
+{
+    decipher_and_commit(worker);
+    while (worker->backlog.head) {
+        while (worker->backlog.head && !admit_and_prepare(worker, packet_dequeue(&worker->backlog)))
+            continue;
+        decipher_and_commit(worker);
+    }
+}
+
+void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count)
+{
+    for (unsigned i = 0; i < count; i++)
+        prefetch_notes(packets[i]);
+    for (unsigned i = 0; i < count; i++)
+        prefetch_mobile(slot_of(worker, packets[i]), packets[i]);
+    for (unsigned i = 0; i < count; i++)
+        if (admit_and_prepare(worker, packets[i]))
+            stages_finish(worker);
+    if (!worker->rx_tally.jobs)
+        stages_finish(worker);
 }

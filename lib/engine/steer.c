@@ -163,37 +163,38 @@ static uint64_t steer(struct worker *worker, struct rte_mbuf **packets, unsigned
     return pass_on(worker, packets, kept);
 }
 
-unsigned steer_input(struct worker *worker)
+void steer_wake_owners(struct worker *worker, struct intake *intake)
+{
+    intake->owners &= ~(UINT64_C(1) << worker->core.io.core);
+    for (; intake->owners; intake->owners &= intake->owners - 1)
+        doorbell_ring(&worker->core.engine->cores[rte_bsf64(intake->owners)]->bell);
+    intake->announced = intake->received;
+}
+
+bool steer_input(struct worker *worker, struct intake *intake)
 {
     struct engine *engine = worker->core.engine;
-    unsigned self = worker->core.io.core;
-    unsigned most = RTE_MIN(engine->config.workers, 4U) * worker->burst;
-    bool dry[NET_SIDES] = {[NET_GN] = engine->driver[NET_GN] == engine->driver[NET_GB]};
-    unsigned total = 0;
-    uint64_t owners = 0;
+    unsigned drivers = engine->driver[NET_GN] == engine->driver[NET_GB] ? 1 : NET_SIDES;
+    unsigned before = intake->received;
 
-    /* Until there is a whole burst of our own, as the cipher is the faster for it. */
-    while (!(dry[NET_GB] && dry[NET_GN]) && total < most &&
-           rte_ring_count(worker->rings->inbox[self]) < worker->burst) {
-        for (unsigned side = 0; side < NET_SIDES; side++) {
-            struct driver *driver = engine->driver[side];
-            struct rte_mbuf *packets[DIRECTORY_BULK];
+    for (unsigned side = 0; side < drivers; side++) {
+        struct driver *driver = engine->driver[side];
+        struct rte_mbuf *packets[DIRECTORY_BULK];
 
-            if (dry[side])
-                continue;
+        if (intake->dry[side])
+            continue;
 
-            unsigned count =
-                driver->ops->receive(driver, &worker->core.io, packets, DIRECTORY_BULK);
-            /* Vector receive paths give 32 at the most, however many are waiting. */
-            dry[side] = count < DIRECTORY_BULK / 4;
-            total += count;
-            if (count)
-                owners |= steer(worker, packets, count);
-        }
+        unsigned count = driver->ops->receive(driver, &worker->core.io, packets, DIRECTORY_BULK);
+        /* Vector receive paths give 32 at the most, however many are waiting. */
+        intake->dry[side] = count < DIRECTORY_BULK / 4;
+        intake->received += count;
+        if (count)
+            intake->owners |= steer(worker, packets, count);
     }
-    for (owners &= ~(UINT64_C(1) << self); owners; owners &= owners - 1)
-        doorbell_ring(&engine->cores[rte_bsf64(owners)]->bell);
-    return total;
+    /* Waking is a system call, and a sleeper is better off with a full batch. */
+    if (intake->received - intake->announced >= worker->burst)
+        steer_wake_owners(worker, intake);
+    return intake->received != before;
 }
 
 bool engine_is_plain_data(struct rte_mbuf *packet)

@@ -5,6 +5,8 @@
 
 #define TIMERS_PER_STEP 256
 #define POOL_CHECK_INTERVAL 256
+#define BURSTS_PER_STEP 2
+#define INBOX_BURST 64U
 
 bool worker_signal(struct worker *worker, struct signal signal, unsigned limit)
 {
@@ -73,54 +75,55 @@ static void check_pool(struct worker *worker, unsigned packets)
     worker->llc.scarce = rte_mempool_avail_count(pool) < pool->size / 4;
 }
 
-void worker_run_backlog(struct worker *worker)
+/* Takes up to `most` packets into the stages, and returns how many. */
+static unsigned run_inbox(struct worker *worker, unsigned from, unsigned most)
 {
-    while (worker->backlog.head) {
-        struct rte_mbuf *packets[ENGINE_BURST];
-        unsigned count = 0;
+    struct rte_mbuf *packets[INBOX_BURST];
+    unsigned count = rte_ring_sc_dequeue_burst(worker->rings->inbox[from], (void **)packets,
+                                               RTE_MIN(most, INBOX_BURST), NULL);
 
-        while (count < worker->burst && worker->backlog.head)
-            packets[count++] = packet_dequeue(&worker->backlog);
+    if (count) {
         stages_run(worker, packets, count);
+        check_pool(worker, count);
     }
+    return count;
 }
 
-static void run_burst(struct worker *worker, struct rte_mbuf **packets, unsigned count)
-{
-    stages_run(worker, packets, count);
-    worker_run_backlog(worker);
-    check_pool(worker, count);
-}
-
-static unsigned run_inboxes(struct worker *worker)
+/* Receives a little and takes it on at once, while it is in the cache. Returns the work done. */
+static unsigned run_packets(struct worker *worker)
 {
     unsigned workers = worker->core.engine->config.workers;
-    struct rte_mbuf *packets[ENGINE_BURST];
-    unsigned count = 0;
+    const struct rte_ring *own = worker->rings->inbox[worker->core.io.core];
+    unsigned most = BURSTS_PER_STEP * worker->burst;
+    struct intake intake = {0};
+    unsigned taken = 0;
 
-    /* Starting elsewhere each time keeps one busy neighbour from starving the rest. */
-    worker->next_inbox = worker->next_inbox + 1 == workers ? 0 : worker->next_inbox + 1;
-    for (unsigned i = 0, from = worker->next_inbox; i < workers && count < worker->burst;
-         i++, from = from + 1 == workers ? 0 : from + 1)
-        count += rte_ring_sc_dequeue_burst(worker->rings->inbox[from], (void **)packets + count,
-                                           worker->burst - count, NULL);
-    if (count)
-        run_burst(worker, packets, count);
-    return count;
+    for (bool more = true; more && taken < most;) {
+        unsigned before = taken;
+
+        more = intake.received < RTE_MIN(workers, 4U) * most && rte_ring_count(own) < INBOX_BURST &&
+               steer_input(worker, &intake);
+        if (!more)
+            steer_wake_owners(worker, &intake);
+        /* Going on from where we were keeps one busy neighbour from starving the rest. */
+        for (unsigned i = 0; i < workers && taken < most; i++) {
+            worker->next_inbox = worker->next_inbox + 1 == workers ? 0 : worker->next_inbox + 1;
+            taken += run_inbox(worker, worker->next_inbox, most - taken);
+        }
+        more |= taken != before;
+    }
+    steer_wake_owners(worker, &intake);
+    stages_finish(worker);
+    check_pool(worker, 0);
+    return intake.received + taken;
 }
 
 void worker_drain(struct worker *worker)
 {
-    for (unsigned from = 0; from < worker->core.engine->config.workers; from++) {
-        struct rte_ring *inbox = worker->rings->inbox[from];
-        struct rte_mbuf *packets[ENGINE_BURST];
-
-        for (unsigned left = rte_ring_count(inbox), count; left; left -= count) {
-            count = rte_ring_sc_dequeue_burst(inbox, (void **)packets, RTE_MIN(left, worker->burst),
-                                              NULL);
-            run_burst(worker, packets, count);
-        }
-    }
+    for (unsigned from = 0; from < worker->core.engine->config.workers; from++)
+        for (unsigned left = rte_ring_count(worker->rings->inbox[from]); left;)
+            left -= run_inbox(worker, from, left);
+    stages_finish(worker);
     output_flush(worker);
 }
 
@@ -140,8 +143,7 @@ static enum progress step(struct core *core)
         check_pool(worker, WORKER_COMMAND_BURST);
 
     unsigned work = run_timers(worker);
-    work += steer_input(worker);
-    work += run_inboxes(worker);
+    work += run_packets(worker);
     output_flush(worker);
 
     if (worker->has_signals)

@@ -5,6 +5,7 @@
 #include "base/limiter.h"
 #include "engine/events.h"
 #include "engine/mobile.h"
+#include "gea/tally.h"
 #include "gtpu/gtpu.h"
 
 /* Packets that came ahead of their mobile, in a TLLI change or an assignment. */
@@ -65,10 +66,12 @@ struct worker {
     unsigned next_command;
 
     struct item items[ENGINE_BURST];
+    unsigned item_count;
+    struct gea_tally rx_tally;
     struct gea_job rx_jobs[ENGINE_BURST];
     struct batch out[NET_SIDES];
     struct gea_job tx_jobs[ENGINE_BURST];
-    unsigned tx_job_count;
+    struct gea_tally tx_tally;
     uint32_t cell_hints[WORKER_CELL_HINTS];
 };
 
@@ -87,7 +90,6 @@ struct worker *worker_create(struct engine *engine, unsigned index);
 void worker_destroy(struct worker *worker);
 /* Takes all that is waiting now, and all that this frees, through the stages. */
 void worker_drain(struct worker *worker);
-void worker_run_backlog(struct worker *worker);
 /* False if the ring holds `limit` already; the signal's frame has then been dropped. */
 bool worker_signal(struct worker *worker, struct signal signal, unsigned limit);
 /* Makes sure that the mobile's timers are looked at by then. */
@@ -95,11 +97,21 @@ void worker_arm(struct worker *worker, struct mobile *mobile, uint64_t due);
 /* Sends what the mobile can send, and sets its timer. */
 void worker_serve(struct worker *worker, struct mobile *mobile);
 
-/* steer.c. Returns how many packets it received. */
-unsigned steer_input(struct worker *worker);
+/* One step's receiving. Start with zeros. */
+struct intake {
+    bool dry[NET_SIDES];
+    unsigned received;
+    unsigned announced; /* of those, how many had come when the owners were last woken */
+    uint64_t owners;
+};
 
-/* stages.c */
+/* steer.c. Asks each driver once, unless it has run dry. False if none had anything. */
+bool steer_input(struct worker *worker, struct intake *intake);
+void steer_wake_owners(struct worker *worker, struct intake *intake);
+
+/* stages.c. Packets that need the cipher may wait for others until stages_finish(). */
 void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count);
+void stages_finish(struct worker *worker);
 void stages_release_held(struct worker *worker, struct mobile *mobile);
 void stages_release_parked(struct worker *worker, uint32_t slot, uint16_t tenure);
 

@@ -232,4 +232,5 @@ static void run(const struct gea_job *jobs, size_t count)
     gea_lanes_run(&sliced_engine, &words_engine, jobs, count);
 }
 
-const struct gea_path gea_avx2 = {{"avx2", CPU_AVX2, make_tables}, run, 4 * SLICED_LANES};
+const struct gea_path gea_avx2 = {
+    {"avx2", CPU_AVX2, make_tables}, run, GEA_JOBS_PER_LANE *SLICED_LANES};

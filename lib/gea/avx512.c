@@ -177,5 +177,5 @@ static void run(const struct gea_job *jobs, size_t count)
 const struct gea_path gea_avx512 = {
     {"avx512", CPU_AVX2 | CPU_AVX512F | CPU_AVX512BW | CPU_AVX512VL | CPU_AVX512VBMI, make_tables},
     run,
-    4 * SLICED_LANES,
+    GEA_JOBS_PER_LANE *SLICED_LANES,
 };

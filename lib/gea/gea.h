@@ -8,6 +8,7 @@
 
 #define GEA_KEY_SIZE 16
 #define GEA_MAX_BATCH 1024
+#define GEA_JOBS_PER_LANE 4 /* in gea_batch(), which is a power of two */
 
 enum gea_direction {
     GEA_UPLINK = 0,
