@@ -16,6 +16,8 @@ add_project_arguments(
     '-Wvla',
     language: 'c',
 )
+# DPDK's -march would otherwise have us tuned for Nehalem.
+add_project_arguments(cc.get_supported_arguments('-mtune=generic'), language: 'c')
 
 dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
 bsd = dependency('libbsd')

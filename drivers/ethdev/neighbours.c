@@ -9,8 +9,11 @@
 
 static struct neighbour *first_way(struct neighbours *table, const struct net_address *address)
 {
-    size_t set = rte_jhash(address, sizeof(*address), 0) % (NEIGHBOURS / WAYS);
+    uint32_t words[sizeof(*address) / sizeof(uint32_t)];
 
+    memcpy(words, address, sizeof(words));
+
+    size_t set = rte_jhash_32b(words, RTE_DIM(words), 0) % (NEIGHBOURS / WAYS);
     return &table->place[set * WAYS];
 }
 

@@ -6,7 +6,6 @@ api_library = static_library(
         'config_keys.c',
     'config_ns.c',
         'connection.c',
-        'flat.c',
         'help.c',
         'listener.c',
         'names.c',

@@ -1,6 +1,5 @@
 #include "api/request.h"
 
-#include "api/flat.h"
 #include "api/names.h"
 #include "api/session.h"
 #include "api/value.h"
@@ -78,9 +77,6 @@ static bool load(json_t **object, const char *line, size_t length, struct error 
         return fail(error, "request: longer than %d octets", API_MAX_LINE);
 
     json_set_alloc_funcs(malloc, free_wiped);
-    *object = flat_object_read(line, length);
-    if (*object)
-        return true;
     if (is_too_deep(line, length))
         return fail(error, "request: nested more than %d deep", API_MAX_DEPTH);
 

@@ -2,33 +2,19 @@
 
 #include "engine/topology_table.h"
 
-union leak_words {
-    struct cell_leaks leaks;
-    uint64_t words[CELL_LEAK_WORDS];
-};
-
-struct cell_leaks cell_flow_leaks(const struct cell_flow *flow)
+static void write_leak(struct shared_leak *shared, struct leak leak)
 {
-    union leak_words copy;
-    uint64_t version;
-
-    do {
-        version = LOAD(flow->version);
-        if (!version)
-            return (struct cell_leaks){LEAK_STOPPED, LEAK_STOPPED};
-        for (unsigned i = 0; i < CELL_LEAK_WORDS; i++)
-            copy.words[i] = LOAD(flow->leaks[version & 1][i]);
-    } while (LOAD(flow->version) != version);
-    return copy.leaks;
+    STORE(shared->offset, leak.offset);
+    STORE(shared->speed, leak.speed);
+    STORE(shared->size, leak.size);
 }
 
 static void publish(struct cell_flow *flow, struct cell_leaks leaks)
 {
-    union leak_words copy = {leaks};
     uint64_t version = LOAD(flow->version) + 1;
 
-    for (unsigned i = 0; i < CELL_LEAK_WORDS; i++)
-        STORE(flow->leaks[version & 1][i], copy.words[i]);
+    write_leak(&flow->leaks[version & 1].cell, leaks.cell);
+    write_leak(&flow->leaks[version & 1].mobile, leaks.mobile);
     STORE(flow->version, version);
 }
 

@@ -12,13 +12,17 @@ struct cell_leaks {
     struct leak mobile; /* for each that has had no FLOW-CONTROL-MS */
 };
 
-#define CELL_LEAK_WORDS (sizeof(struct cell_leaks) / sizeof(uint64_t))
+struct shared_leak {
+    _Atomic uint64_t offset, speed, size;
+};
 
 struct cell_flow {
     /* 0 until the cell announces a limit. Its last bit picks the copy of `leaks` that is in force,
      * so a reader never waits for the writer. */
     _Atomic uint64_t version;
-    _Atomic uint64_t leaks[2][CELL_LEAK_WORDS];
+    struct {
+        struct shared_leak cell, mobile;
+    } leaks[2];
     /* Last, and so in another cache line than the cell's state. */
     _Atomic uint64_t bucket;
     _Atomic uint64_t booked; /* the bucket as it will be when all who have a turn have sent */
@@ -29,7 +33,27 @@ static inline bool cell_flow_is_limited(const struct cell_flow *flow)
     return atomic_load_explicit(&flow->version, memory_order_acquire) != 0;
 }
 
-struct cell_leaks cell_flow_leaks(const struct cell_flow *flow);
+static inline struct leak shared_leak_read(const struct shared_leak *leak)
+{
+    return (struct leak){atomic_load_explicit(&leak->offset, memory_order_acquire),
+                         atomic_load_explicit(&leak->speed, memory_order_acquire),
+                         atomic_load_explicit(&leak->size, memory_order_acquire)};
+}
+
+static inline struct cell_leaks cell_flow_leaks(const struct cell_flow *flow)
+{
+    for (;;) {
+        uint64_t version = atomic_load_explicit(&flow->version, memory_order_acquire);
+
+        if (!version)
+            return (struct cell_leaks){LEAK_STOPPED, LEAK_STOPPED};
+
+        struct cell_leaks leaks = {shared_leak_read(&flow->leaks[version & 1].cell),
+                                   shared_leak_read(&flow->leaks[version & 1].mobile)};
+        if (atomic_load_explicit(&flow->version, memory_order_acquire) == version)
+            return leaks;
+    }
+}
 
 /* Takes the credit for a PDU and returns 0, or returns the octets that must leak first. */
 uint64_t cell_flow_lease(struct cell_flow *flow, const struct leak *leak, uint64_t reading,

@@ -45,13 +45,8 @@ void mobile_finish(struct worker *worker, struct mobile *mobile)
 {
     count_many(&worker->core.counters, C_drop_llc_released, packet_queue_free(&mobile->held));
     llc_data_finish(&worker->llc, &mobile->link);
-    while (mobile->contexts) {
-        struct context *context = mobile->contexts;
-
-        mobile->contexts = context->next;
-        sndcp_finish(&worker->llc, &context->sndcp);
-        slab_give(&worker->core.engine->contexts, context);
-    }
+    while (mobile->contexts)
+        mobile_end_context(worker, mobile, &mobile->contexts);
 }
 
 static void identify(struct mobile *mobile, uint32_t tlli_new, uint32_t tlli_old)

@@ -66,9 +66,13 @@ static void note_sapis(struct mobile *mobile)
         mobile->sndcp_sapis |= 1U << context->sndcp.sapi;
 }
 
-static void activate(struct mobile *mobile, const struct llcx_request *body,
+static void activate(struct worker *worker, struct mobile *mobile, const struct llcx_request *body,
                      struct context *context)
 {
+    if (!mobile->own_context.sndcp.nsapi) {
+        slab_give(&worker->core.engine->contexts, context);
+        context = &mobile->own_context;
+    }
     *context = (struct context){
         .next = mobile->contexts,
         .sndcp = {.nsapi = body->nsapi,
@@ -103,18 +107,25 @@ static void modify(struct worker *worker, struct mobile *mobile, const struct ll
     note_sapis(mobile);
 }
 
+void mobile_end_context(struct worker *worker, struct mobile *mobile, struct context **place)
+{
+    struct context *context = *place;
+
+    *place = context->next;
+    sndcp_finish(&worker->llc, &context->sndcp);
+    context->sndcp.nsapi = 0;
+    if (context != &mobile->own_context)
+        slab_give(&worker->core.engine->contexts, context);
+}
+
 static void deactivate(struct worker *worker, struct mobile *mobile, struct request *request)
 {
     struct context **place = &mobile->contexts;
 
     while ((*place)->sndcp.nsapi != request->body.nsapi)
         place = &(*place)->next;
-
-    struct context *context = *place;
-    *place = context->next;
-    request->volumes = context->volumes;
-    sndcp_finish(&worker->llc, &context->sndcp);
-    slab_give(&worker->core.engine->contexts, context);
+    request->volumes = (*place)->volumes;
+    mobile_end_context(worker, mobile, place);
     note_sapis(mobile);
 }
 
@@ -131,7 +142,7 @@ void enforce_request(struct worker *worker, struct mobile *mobile, struct reques
         send_pdu(worker, mobile, request);
         break;
     case LLCX_PDP_ACTIVATE:
-        activate(mobile, &request->body, context);
+        activate(worker, mobile, &request->body, context);
         break;
     case LLCX_PDP_MODIFY:
         modify(worker, mobile, &request->body);

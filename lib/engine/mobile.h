@@ -50,6 +50,9 @@ struct mobile {
     _Alignas(RTE_CACHE_LINE_SIZE) struct llc_data link;
     uint16_t next_report;
     struct dl_radio radio;
+
+    /* Most mobiles have one context. Here it can be fetched without waiting for its address. */
+    _Alignas(RTE_CACHE_LINE_SIZE) struct context own_context; /* free while its NSAPI is 0 */
 };
 
 static inline struct mobile *mobile_of(struct llc_data *link)

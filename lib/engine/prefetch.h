@@ -5,34 +5,51 @@
 #include "engine/worker.h"
 #include "llc/abm.h"
 
-#define PREFETCH_GROUP 16U
-
 static inline void prefetch_notes(struct rte_mbuf *m)
 {
     rte_prefetch0(m);
     rte_prefetch0(packet_of(m));
 }
 
-static inline void prefetch_mobile(const struct mobile *mobile, struct rte_mbuf *m)
+/* What a packet needs of its mobile, by addresses that need no loads. */
+static inline void prefetch_mobile(const struct mobile *mobile, bool downlink)
 {
     rte_prefetch0(mobile);
     rte_prefetch0(&mobile->link);
-    rte_prefetch0(packet_data(m));
-    if (packet_of(m)->side == NET_GN)
+    prefetch_range(&mobile->own_context, sizeof(struct context));
+    if (downlink)
         rte_prefetch0(&mobile->flow);
 }
 
-/* All that the mobile points to. */
-static inline void prefetch_state(const struct engine *engine, const struct mobile *mobile,
-                                  struct rte_mbuf *m)
+static inline struct llc_abm *first_abm(const struct mobile *mobile)
 {
-    if (mobile->contexts)
-        prefetch_range(mobile->contexts, sizeof(struct context));
-    if (mobile->link.in_abm) {
-        rte_prefetch0(&mobile->flow);
-        prefetch_range(mobile->link.abm[rte_bsf32(mobile->link.in_abm)], sizeof(struct llc_abm));
+    return mobile->link.abm[rte_bsf32(mobile->link.in_abm)];
+}
+
+static inline void prefetch_cell(const struct engine *engine, const struct mobile *mobile)
+{
+    prefetch_range(topology_cell_at(engine->topology, mobile->cell_hint),
+                   sizeof(struct topology_cell));
+}
+
+/* For mobiles in ABM, a loop for each link of the chain from the mobile to its oldest frame. */
+static inline void prefetch_windows(const struct mobile *const *mobiles, unsigned count)
+{
+    for (unsigned i = 0; i < count; i++) {
+        rte_prefetch0(mobiles[i]->link.abm);
+        rte_prefetch0(&mobiles[i]->flow);
     }
-    if (mobile->link.in_abm || packet_of(m)->side == NET_GN)
-        prefetch_range(topology_cell_at(engine->topology, mobile->cell_hint),
-                       sizeof(struct topology_cell));
+    for (unsigned i = 0; i < count; i++)
+        prefetch_range(first_abm(mobiles[i]), sizeof(struct llc_abm));
+    for (unsigned i = 0; i < count; i++) {
+        struct rte_mbuf *oldest[] = {first_abm(mobiles[i])->sdus.head,
+                                     mobiles[i]->own_context.sndcp.buffered.head};
+
+        /* Freeing a segment reads the pool's header before it too. */
+        if (oldest[0])
+            prefetch_range((char *)oldest[0] - RTE_CACHE_LINE_SIZE,
+                           RTE_CACHE_LINE_SIZE + PACKET_BOOKKEEPING);
+        if (oldest[1])
+            prefetch_range(oldest[1], PACKET_BOOKKEEPING);
+    }
 }

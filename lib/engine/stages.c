@@ -4,7 +4,7 @@
 #include "engine/prefetch.h"
 #include "engine/worker.h"
 
-#define PAYLOAD_AHEAD 2
+#define AHEAD 3
 
 static struct mobile *slot_of(const struct worker *worker, struct rte_mbuf *m)
 {
@@ -145,21 +145,24 @@ static void commit(struct worker *worker, struct item *item)
         worker_serve(worker, item->mobile);
 }
 
-/* For the group that starts at `first`. A large burst outgrows the cache, so the next group's
- * packets and mobiles are fetched again too. */
-static void fetch_to_commit(const struct worker *worker, unsigned first, unsigned count)
+/* The cipher has pushed all else out of the first cache. Each step is a group ahead of the next. */
+static void fetch_again(const struct worker *worker, unsigned next, unsigned count)
 {
-    for (unsigned i = first, end = RTE_MIN(first + PREFETCH_GROUP, count); i < end; i++) {
-        const struct item *item = &worker->items[i];
+    const struct item *items = worker->items;
 
-        rte_prefetch0(packet_data(item->packet));
-        if (item->mobile)
-            prefetch_state(worker->core.engine, item->mobile, item->packet);
-        if (i + PREFETCH_GROUP < count) {
-            item += PREFETCH_GROUP;
-            prefetch_notes(item->packet);
-            if (item->mobile)
-                prefetch_range(item->mobile, offsetof(struct mobile, link) + RTE_CACHE_LINE_SIZE);
+    if (next + 2 * AHEAD < count) {
+        prefetch_notes(items[next + 2 * AHEAD].packet);
+        if (items[next + 2 * AHEAD].mobile)
+            prefetch_mobile(items[next + 2 * AHEAD].mobile, false);
+    }
+    if (next + AHEAD < count) {
+        const struct mobile *mobile = items[next + AHEAD].mobile;
+
+        packet_prefetch(items[next + AHEAD].packet);
+        if (mobile && mobile->link.in_abm) {
+            rte_prefetch0(&mobile->flow);
+            prefetch_range(first_abm(mobile), sizeof(struct llc_abm));
+            prefetch_cell(worker->core.engine, mobile);
         }
     }
 }
@@ -169,17 +172,18 @@ static void decipher_and_commit(struct worker *worker)
     struct item *items = worker->items;
     unsigned count = worker->item_count;
 
-    if (worker->rx_tally.jobs)
+    bool ciphered = worker->rx_tally.jobs;
+
+    if (ciphered)
         gea_run(worker->rx_jobs, worker->rx_tally.jobs);
     worker->rx_tally = (struct gea_tally){0};
     worker->item_count = 0;
 
-    fetch_to_commit(worker, 0, count);
     for (unsigned i = 0; i < count; i++) {
-        if (i % PREFETCH_GROUP == 0)
-            fetch_to_commit(worker, i + PREFETCH_GROUP, count);
-        if (i + PAYLOAD_AHEAD < count)
-            packet_prefetch(items[i + PAYLOAD_AHEAD].packet);
+        if (ciphered)
+            fetch_again(worker, i, count);
+        else if (i + AHEAD < count)
+            packet_prefetch(items[i + AHEAD].packet);
         commit(worker, &items[i]);
     }
 }
@@ -210,12 +214,36 @@ void stages_finish(struct worker *worker)
     }
 }
 
-void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count)
+static void fetch(const struct worker *worker, struct rte_mbuf **packets, unsigned count)
 {
+    const struct mobile *in_abm[STAGES_MAX_RUN];
+    unsigned windows = 0;
+
     for (unsigned i = 0; i < count; i++)
         prefetch_notes(packets[i]);
-    for (unsigned i = 0; i < count; i++)
-        prefetch_mobile(slot_of(worker, packets[i]), packets[i]);
+    for (unsigned i = 0; i < count; i++) {
+        prefetch_mobile(slot_of(worker, packets[i]), packet_of(packets[i])->side == NET_GN);
+        rte_prefetch0(packet_data(packets[i]));
+    }
+    for (unsigned i = 0; i < count; i++) {
+        const struct mobile *mobile = slot_of(worker, packets[i]);
+
+        /* Any other may be in another worker's hands. */
+        if (steering_of(packets[i])->route.tenure !=
+                atomic_load_explicit(&mobile->tenure, memory_order_relaxed) ||
+            !steering_of(packets[i])->route.tenure)
+            continue;
+        if (packet_of(packets[i])->side == NET_GN)
+            prefetch_cell(worker->core.engine, mobile);
+        if (mobile->link.in_abm)
+            in_abm[windows++] = mobile;
+    }
+    prefetch_windows(in_abm, windows);
+}
+
+void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count)
+{
+    fetch(worker, packets, count);
     for (unsigned i = 0; i < count; i++)
         if (admit_and_prepare(worker, packets[i]))
             stages_finish(worker);

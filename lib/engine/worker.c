@@ -6,7 +6,6 @@
 #define TIMERS_PER_STEP 256
 #define POOL_CHECK_INTERVAL 256
 #define BURSTS_PER_STEP 2
-#define INBOX_BURST 64U
 
 bool worker_signal(struct worker *worker, struct signal signal, unsigned limit)
 {
@@ -78,9 +77,9 @@ static void check_pool(struct worker *worker, unsigned packets)
 /* Takes up to `most` packets into the stages, and returns how many. */
 static unsigned run_inbox(struct worker *worker, unsigned from, unsigned most)
 {
-    struct rte_mbuf *packets[INBOX_BURST];
+    struct rte_mbuf *packets[STAGES_MAX_RUN];
     unsigned count = rte_ring_sc_dequeue_burst(worker->rings->inbox[from], (void **)packets,
-                                               RTE_MIN(most, INBOX_BURST), NULL);
+                                               RTE_MIN(most, STAGES_MAX_RUN), NULL);
 
     if (count) {
         stages_run(worker, packets, count);
@@ -101,8 +100,8 @@ static unsigned run_packets(struct worker *worker)
     for (bool more = true; more && taken < most;) {
         unsigned before = taken;
 
-        more = intake.received < RTE_MIN(workers, 4U) * most && rte_ring_count(own) < INBOX_BURST &&
-               steer_input(worker, &intake);
+        more = intake.received < RTE_MIN(workers, 4U) * most &&
+               rte_ring_count(own) < STAGES_MAX_RUN && steer_input(worker, &intake);
         if (!more)
             steer_wake_owners(worker, &intake);
         /* Going on from where we were keeps one busy neighbour from starving the rest. */

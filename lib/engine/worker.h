@@ -109,6 +109,8 @@ struct intake {
 bool steer_input(struct worker *worker, struct intake *intake);
 void steer_wake_owners(struct worker *worker, struct intake *intake);
 
+#define STAGES_MAX_RUN 64U
+
 /* stages.c. Packets that need the cipher may wait for others until stages_finish(). */
 void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count);
 void stages_finish(struct worker *worker);
@@ -144,5 +146,6 @@ enum progress commands_run(struct worker *worker);
 void mobile_finish(struct worker *worker, struct mobile *mobile);
 
 /* enforce.c: the worker's part of a request. */
+void mobile_end_context(struct worker *worker, struct mobile *mobile, struct context **place);
 void enforce_request(struct worker *worker, struct mobile *mobile, struct request *request,
                      struct context *context);

@@ -156,9 +156,19 @@ static enum ns_cause carry_out(struct ns *ns, struct nse *nse, const struct sns_
     return NS_CAUSE_NONE;
 }
 
+/* rte_hash_crc() wants its input aligned. */
+static uint32_t hash_of(const struct received *rx)
+{
+    uint32_t hash = 0;
+
+    for (size_t i = 0; i < rx->length; i++)
+        hash = rte_hash_crc_1byte(rx->pdu[i], hash);
+    return hash;
+}
+
 enum ns_cause sns_change(const struct received *rx, struct nse *nse, const struct sns_pdu *pdu)
 {
-    uint32_t hash = rte_hash_crc(rx->pdu, (uint32_t)rx->length, 0);
+    uint32_t hash = hash_of(rx);
     uint32_t unknown = unknown_in(rx->ns, nse, pdu);
     enum ns_cause cause = NS_CAUSE_NONE;
     struct nsvc *nsvc;

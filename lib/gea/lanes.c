@@ -8,14 +8,14 @@
 /* Up to this many frames are done sooner one after another on the portable path. */
 #define SCALAR_MAX 2
 
+#define LANES_TOGETHER 16
+
 /* Frames are sorted by their strides; those with more than this count as equal. */
 #define SORT_CLASSES 80
 
 struct batch {
     _Alignas(64) uint8_t state[ENGINE_STATE_MAX];
     struct lanes lanes;
-    uint8_t *data[LANES_MAX];
-    uint16_t length[LANES_MAX]; /* 0 in an idle lane */
 
     const struct lane_engine *wide, *narrow;
     const struct gea_job *queue[BATCH_MAX];
@@ -52,11 +52,20 @@ static void enqueue(struct batch *batch, const struct gea_job *jobs, unsigned co
 {
     uint16_t places[SORT_CLASSES] = {0};
     unsigned place = 0;
+    unsigned differences = 0;
 
+    for (unsigned i = 0; i < count; i++) {
+        batch->queue[i] = &jobs[i];
+        differences |= jobs[i].length ^ jobs[0].length;
+    }
+    batch->queued = count;
+    batch->started = 0;
+    /* Equal classes would make each count below wait for the one before. */
+    if (!differences && jobs[0].length)
+        return;
     for (unsigned i = 0; i < count; i++)
         places[sort_class(&jobs[i])]++;
-    batch->queued = count - places[0];
-    batch->started = 0;
+    batch->queued -= places[0];
     for (unsigned c = SORT_CLASSES; c-- > 0;) {
         unsigned size = places[c];
 
@@ -85,6 +94,7 @@ static void make_registers(struct batch *batch)
     struct lanes *lanes = &batch->lanes;
     unsigned done = 0;
 
+    lanes->applied = LANES_MAX;
     for (; done + SCALAR_MAX < batch->queued; done += lanes->count) {
         lanes->count = min(batch->queued - done, batch->wide->lanes);
         for (unsigned lane = 0; lane < lanes->count; lane++) {
@@ -110,8 +120,8 @@ static void start_next(struct batch *batch, unsigned lane)
 
     set_lane(&batch->lanes, lane, job, 0, batch->a[batch->started++]);
     batch->lanes.stream[lane][STRIDE_BLOCKS - 1] = 0; /* where gather() finds the block before */
-    batch->data[lane] = job->data;
-    batch->length[lane] = job->length;
+    batch->lanes.data[lane] = (uintptr_t)job->data;
+    batch->lanes.length[lane] = job->length;
 }
 
 /* Brings the rows up to date for a change of engine, and moves the busy lanes to the front. */
@@ -121,17 +131,20 @@ static void gather(struct batch *batch, unsigned busy)
 
     for (size_t lane = 0, count = lanes->count; lane < count; lane++)
         lanes->rows[lane].last = lanes->stream[lane][STRIDE_BLOCKS - 1];
+    if (lanes->count > busy)
+        lanes_apply(lanes, LANES_MAX);
     for (unsigned lane = 0; lanes->count > busy;) {
         unsigned last = --lanes->count;
 
-        if (batch->length[last] == 0)
+        if (batch->lanes.length[last] == 0)
             continue;
-        while (batch->length[lane] != 0)
+        while (batch->lanes.length[lane] != 0)
             lane++;
         lanes->rows[lane] = lanes->rows[last];
         lanes->blkcnt[lane] = lanes->blkcnt[last];
-        batch->data[lane] = batch->data[last];
-        batch->length[lane] = batch->length[last];
+        lanes->data[lane] = lanes->data[last];
+        lanes->length[lane] = lanes->length[last];
+        lanes->length[last] = 0;
     }
 }
 
@@ -146,41 +159,73 @@ static unsigned blocks_wanted(const struct batch *batch)
     size_t most = 0;
 
     for (unsigned lane = 0; lane < batch->lanes.count && most < STRIDE; lane++) {
-        if (batch->length[lane] > octets_done(batch, lane) + most)
-            most = batch->length[lane] - octets_done(batch, lane);
+        if (batch->lanes.length[lane] > octets_done(batch, lane) + most)
+            most = batch->lanes.length[lane] - octets_done(batch, lane);
     }
     return min((most + KASUMI_BLOCK - 1) / KASUMI_BLOCK, STRIDE_BLOCKS);
 }
 
-/* XORs a stride onto each frame and refills the lanes that end. Returns how many fell idle. */
-static unsigned apply_stride(struct batch *batch)
+/* Up to a stride. Two pieces that overlap are both read before either is written. */
+static void xor_end(uint8_t *data, const uint8_t *stream, size_t length)
 {
+    if (length >= sizeof(__m128i)) {
+        size_t at = length - sizeof(__m128i);
+        __m128i first = _mm_loadu_si128((void *)data) ^ _mm_loadu_si128((const void *)stream);
+        __m128i last =
+            _mm_loadu_si128((void *)(data + at)) ^ _mm_loadu_si128((const void *)(stream + at));
+
+        _mm_storeu_si128((void *)data, first);
+        _mm_storeu_si128((void *)(data + at), last);
+    } else {
+        gea_xor(data, stream, length);
+    }
+}
+
+/* Returns whether the lane has fallen idle. */
+static bool finish_frame(struct batch *batch, unsigned lane)
+{
+    struct lanes *lanes = &batch->lanes;
+    size_t done = octets_done(batch, lane) - STRIDE;
+
+    xor_end((uint8_t *)lanes->behind[lane], (const uint8_t *)lanes->stream[lane],
+            lanes->length[lane] - done);
+    lanes->behind[lane] = lanes->data[lane] = (uintptr_t)lanes->nowhere;
+    if (batch->started < batch->queued) {
+        start_next(batch, lane);
+        return false;
+    }
+    lanes->length[lane] = lanes->blkcnt[lane] = 0;
+    return true;
+}
+
+/* Moves on by a stride, and refills the lanes that end. The others are left to lanes_apply().
+ * Returns how many fell idle. */
+static unsigned end_stride(struct batch *batch)
+{
+    typedef uint16_t group __attribute__((vector_size(32), may_alias));
+    typedef uintptr_t addresses __attribute__((vector_size(32), may_alias));
     struct lanes *lanes = &batch->lanes;
     unsigned idled = 0;
 
-    for (size_t lane = 0, count = lanes->count; lane < count; lane++) {
-        const uint8_t *stream = (const uint8_t *)lanes->stream[lane];
-        size_t length = batch->length[lane];
-        size_t done = octets_done(batch, lane);
-        uint8_t *data = batch->data[lane];
+    for (unsigned first = 0; first < lanes->count; first += LANES_TOGETHER) {
+        group *blkcnt = (group *)&lanes->blkcnt[first];
+        group length = *(const group *)&lanes->length[first];
+        group busy = (group)(length != 0);
 
-        if (__builtin_expect(done + STRIDE < length, 1)) {
-            __m256i text = _mm256_loadu_si256((const void *)(data + done));
+        *blkcnt += busy & STRIDE_BLOCKS;
+        UNROLLED (i, LANES_TOGETHER / 4) {
+            addresses *data = (addresses *)&lanes->data[first + 4 * i];
 
-            text ^= _mm256_load_si256((const void *)stream);
-            _mm256_storeu_si256((void *)(data + done), text);
-            __builtin_prefetch((const void *)((uintptr_t)data + done + 2 * STRIDE), 1, 2);
-            lanes->blkcnt[lane] += STRIDE_BLOCKS;
-        } else if (length > 0) {
-            gea_xor(data + done, stream, length - done);
-            if (batch->started < batch->queued) {
-                start_next(batch, lane);
-            } else {
-                batch->length[lane] = 0;
-                idled++;
-            }
+            *(addresses *)&lanes->behind[first + 4 * i] = *data;
+            *data += (addresses)(*data != (uintptr_t)lanes->nowhere) & STRIDE;
         }
+
+        group ends = busy & (group)((length - 1) / KASUMI_BLOCK < *blkcnt);
+        for (uint32_t octets = _mm256_movemask_epi8((__m256i)ends) & 0x55555555; octets;
+             octets &= octets - 1)
+            idled += finish_frame(batch, first + __builtin_ctz(octets) / 2);
     }
+    lanes->applied = 0;
     return idled;
 }
 
@@ -191,6 +236,7 @@ static void make_keystreams(struct batch *batch)
     unsigned loaded_width = 0;
     unsigned loaded_jobs = 0;
 
+    memset(lanes->length, 0, sizeof(lanes->length));
     for (lanes->count = 0; lanes->count < busy; lanes->count++)
         start_next(batch, lanes->count);
     while (busy > SCALAR_MAX) {
@@ -203,14 +249,17 @@ static void make_keystreams(struct batch *batch)
             loaded_width = width_for(batch, busy);
         }
         engine->run(batch->state, lanes, blocks_wanted(batch));
-        busy -= apply_stride(batch);
+        busy -= end_stride(batch);
     }
+    if (busy == 0)
+        return;
+    lanes_apply(lanes, LANES_MAX);
     gather(batch, busy);
     for (unsigned lane = 0; lane < busy; lane++) {
         size_t done = octets_done(batch, lane);
 
-        gea_portable_resume(&lanes->rows[lane], lanes->blkcnt[lane], batch->data[lane] + done,
-                            batch->length[lane] - done);
+        gea_portable_resume(&lanes->rows[lane], lanes->blkcnt[lane], (uint8_t *)lanes->data[lane],
+                            batch->lanes.length[lane] - done);
     }
 }
 

@@ -17,8 +17,34 @@ struct lanes {
     _Alignas(64) struct gea_row rows[LANES_MAX];
     uint64_t stream[LANES_MAX][STRIDE_BLOCKS];
     uint16_t blkcnt[LANES_MAX];
+    uint16_t length[LANES_MAX];      /* 0 in an idle lane */
+    uintptr_t data[LANES_MAX];       /* where the next stride belongs */
+    uintptr_t behind[LANES_MAX];     /* where `stream` does */
+    uint64_t nowhere[STRIDE_BLOCKS]; /* for a lane that is idle, or has just changed hands */
     unsigned count;
+    unsigned applied; /* from this lane on, `stream` has yet to be XORed */
 };
+
+/* Catches up on at most that many lanes, and fetches as many more. This waits for memory and the
+ * rounds wait for the ALUs, so an engine hides it by doing a little between its rounds. */
+KERNEL_INLINE void lanes_apply(struct lanes *lanes, unsigned most)
+{
+    typedef uint64_t stride __attribute__((vector_size(STRIDE), aligned(1), may_alias));
+    size_t count = lanes->count;
+    size_t lane = lanes->applied;
+    size_t end = lane + most < count ? lane + most : count;
+
+#pragma GCC unroll 4
+    for (; lane < end; lane++)
+        *(stride *)lanes->behind[lane] ^= *(const stride *)lanes->stream[lane];
+    lanes->applied = lane;
+    end = end + most < count ? end + most : count;
+#pragma GCC unroll 4
+    for (; lane < end; lane++) {
+        __builtin_prefetch((const void *)lanes->behind[lane], 1);
+        __builtin_prefetch((const void *)(lanes->behind[lane] + STRIDE - 1), 1);
+    }
+}
 
 /* An engine works on whole groups, so it also reads and writes lanes past the count. */
 struct lane_engine {
@@ -27,7 +53,8 @@ struct lane_engine {
     size_t state_size;
     /* Takes over the rows and BLKCNTs. */
     void (*load)(void *state, const struct lanes *lanes);
-    /* Makes each lane's next blocks. After less than a stride it must be loaded anew. */
+    /* Finishes lanes_apply(), and makes each lane's next blocks. After less than a stride it must
+     * be loaded anew. */
     void (*run)(void *state, struct lanes *lanes, unsigned blocks);
 };
 

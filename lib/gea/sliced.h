@@ -96,7 +96,7 @@ static void schedule_sliced(struct sliced *s)
     }
 }
 
-static void add_to_register(struct sliced *s, const plane bits[WORD_BITS])
+KERNEL_INLINE void add_to_register(struct sliced *s, const plane bits[WORD_BITS])
 {
     UNROLLED (i, WORD_PAIRS)
         s->a[3][i] ^= join(bits[i], bits[i + WORD_PAIRS]);
@@ -201,12 +201,12 @@ static void two_rounds_sliced(struct sliced *s, size_t odd)
 
 static void count_stride(struct sliced *s)
 {
-    plane flips[WORD_BITS] = {0};
+    plane flips[WORD_BITS];
     plane carry = ~(plane){0};
 
-    for (unsigned i = 2; i < WORD_BITS; i++) {
-        flips[i] = carry;
-        carry &= s->blkcnt[i];
+    UNROLLED (i, WORD_BITS) {
+        flips[i] = i < 2 ? (plane){0} : carry;
+        carry &= i < 2 ? carry : s->blkcnt[i];
         s->blkcnt[i] ^= flips[i];
     }
     add_to_register(s, flips);
@@ -223,11 +223,14 @@ static void sliced_run(void *state, struct lanes *lanes, unsigned blocks)
         }
         UNROLLED (i, 2)
             s->x[3][i] ^= constant(block, i);
-        for (size_t round = 0; round < KASUMI_ROUNDS; round += 2)
+        for (size_t round = 0; round < KASUMI_ROUNDS; round += 2) {
             two_rounds_sliced(s, round);
+            lanes_apply(lanes, SLICED_LANES / (STRIDE_BLOCKS * KASUMI_ROUNDS / 2));
+        }
         for (unsigned word = 0; word < KASUMI_BLOCK_WORDS; word++)
             transpose_bits(s->matrix[block * KASUMI_BLOCK_WORDS + word], s->x[word]);
     }
+    lanes_apply(lanes, LANES_MAX);
     matrix_to_rows((uint8_t *)lanes->stream, s);
     count_stride(s);
 }

@@ -20,9 +20,16 @@ static void transpose_bits(pair *to, const pair *from)
             if (i & step)
                 continue;
 
-            pair swap = (x[i] >> step ^ x[i + step]) & masks[pass];
-            x[i + step] ^= swap;
-            x[i] ^= swap << step;
+            pair low = x[i];
+            pair high = x[i + step];
+#ifdef __AVX512F__ /* where a choice of bits is one instruction */
+            x[i] = (low & masks[pass]) | (high << step & ~masks[pass]);
+            x[i + step] = (low >> step & masks[pass]) | (high & ~masks[pass]);
+#else
+            pair swap = (low >> step ^ high) & masks[pass];
+            x[i] = low ^ swap << step;
+            x[i + step] = high ^ swap;
+#endif
         }
     }
     UNROLLED (i, 8)

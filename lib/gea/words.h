@@ -165,6 +165,7 @@ static void words_run(void *state, struct lanes *lanes, unsigned blocks)
     words stream[WORDS_GROUPS][STRIDE_BLOCKS * KASUMI_BLOCK_WORDS];
 
     for (unsigned block = 0; block < STRIDE_BLOCKS; block++) {
+        lanes_apply(lanes, WORDS_GROUPS * WORDS_LANES / STRIDE_BLOCKS);
         for (unsigned g = 0; block < blocks && g < count; g += WORDS_TOGETHER)
             next_blocks_words(groups + g, count - g);
         for (unsigned g = 0; g < count; g++)

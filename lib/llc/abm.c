@@ -44,7 +44,6 @@ void abm_leave(struct llc_env *env, struct llc_data *link, unsigned sapi)
     count_many(env->counters, C_llc_i_discarded, packet_queue_free(&abm->sdus));
     link->last_abm[index].iov_i = abm->iov_i;
     link->last_abm[index].v_r = abm->v_r;
-    link->abm[index] = NULL;
     link->in_abm &= ~(1U << index);
     env->ops->abm_free(env, abm);
 }

@@ -60,7 +60,7 @@ static void set_suspension(struct llc_env *env, struct llc_data *link, bool susp
     link->paged = false;
 
     for (unsigned i = 0; i < LLC_USER_SAPIS; i++) {
-        struct llc_abm *abm = link->abm[i];
+        struct llc_abm *abm = abm_of(link, llc_sapi_at(i));
 
         if (!abm || abm->broken)
             continue;

@@ -51,15 +51,20 @@ struct llc_data {
     bool page : 1;
     bool paged : 1;
     _Alignas(16) struct llc_ui ui[LLC_SAPIS];
-    struct llc_abm *abm[LLC_USER_SAPIS];
-    /* Kept past ABM, to check the FCS of I frames from a peer that has not noticed (8.5.4). */
-    struct {
-        uint32_t iov_i;
-        uint32_t v_r;
-    } last_abm[LLC_USER_SAPIS];
+    /* `in_abm` says which of the two each place holds. */
+    union {
+        struct llc_abm *abm[LLC_USER_SAPIS];
+        /* To check the FCS of I frames from a peer that has not noticed the end (8.5.4). */
+        struct {
+            _Alignas(8) uint32_t iov_i;
+            uint32_t v_r;
+        } last_abm[LLC_USER_SAPIS];
+    };
     uint64_t paged_at;
     uint8_t fcs_failures[LLC_SAPIS + LLC_USER_SAPIS]; /* then those of I frames */
 };
+
+_Static_assert(sizeof(struct llc_abm *) == 8, "`abm` and `last_abm` overlap place by place");
 
 enum llc_notice {
     LLC_NOTICE_PAGE,         /* LLGMM-PAGE-IND */

@@ -4,7 +4,8 @@
  */
 #define U_FRAME_RESERVE 32
 
-void queue_add(struct llc_env *env, struct llc_data *link, struct rte_mbuf *m, struct sdu sdu)
+static inline void queue_add(struct llc_env *env, struct llc_data *link, struct rte_mbuf *m,
+                             struct sdu sdu)
 {
     *sdu_of(m) = sdu;
     packet_of(m)->time = env->now;

@@ -13,8 +13,6 @@ enum priority {
     PRIORITY_USER,
 };
 
-void queue_add(struct llc_env *env, struct llc_data *link, struct rte_mbuf *m, struct sdu sdu);
-
 /* Adds a whole U frame. A command replaces that SAPI's earlier one, so that retransmissions do not
  * pile up while the mobile cannot be reached. */
 void queue_u_frame(struct llc_env *env, struct llc_data *link, unsigned sapi,

@@ -125,6 +125,7 @@ static struct rte_mbuf *build_sequenced(struct llc_env *env, struct llc_data *li
 
     if (!frame)
         return NULL;
+    packet_prefetch_spare(env->pool, tx->length);
 
     uint8_t *octets = packet_data(frame);
     size_t length = llc_encode(&tx->header, octets);
@@ -161,7 +162,7 @@ void llc_trigger_req(struct llc_env *env, struct llc_data *link, bool null)
     if (llc_tx_plan(env, link, &waiting))
         return;
     for (unsigned i = 0; i < LLC_USER_SAPIS && !null && !link->suspended; i++) {
-        if (link->abm[i] && !link->abm[i]->broken) {
+        if (link->in_abm >> i & 1 && !link->abm[i]->broken) {
             link->abm[i]->acknowledge = true;
             return;
         }

@@ -48,9 +48,15 @@ bool net_prefix_contains(const struct net_prefix *prefix, const struct net_addre
 
 static inline struct net_address net_address_from_ipv4(const uint8_t octets[4])
 {
-    struct net_address address = {.octets = {[10] = 0xff, [11] = 0xff}};
+    /* Built in one piece, or whoever copies it next would wait for the parts to be stored. */
+    typedef uint32_t words __attribute__((vector_size(16)));
+    struct net_address address;
+    uint32_t mapping;
+    uint32_t low;
 
-    memcpy(address.octets + 12, octets, 4);
+    memcpy(&mapping, "\0\0\xff\xff", sizeof(mapping));
+    memcpy(&low, octets, sizeof(low));
+    memcpy(&address, &(words){0, 0, mapping, low}, sizeof(address));
     return address;
 }
 

@@ -122,8 +122,7 @@ static inline enum counter net_accept(struct net_input *input, const struct net_
         return net_why_refused(input, &ip, result);
     if (!net_is_local_address(input, &ip.destination))
         return C_skip_other_address;
-    if (net_verifies(checksums) && !ip.ipv6 &&
-        net_sum_finish(net_sum(frame->data, net_ipv4_header_length(frame->data))) != 0)
+    if (net_verifies(checksums) && !ip.ipv6 && !net_ipv4_checksum_is_good(frame->data))
         return C_drop_ip_checksum;
 
     bool is_fragment = net_ip_is_fragment(&ip);
@@ -146,7 +145,10 @@ static inline void net_label(struct rte_mbuf *m, const struct net_datagram *data
     struct packet *packet = packet_of(m);
 
     packet->time = now;
-    packet->peer = datagram->peer;
+    /* Field by field as it was written, or the reads would wait for the writes. */
+    packet->peer.address = datagram->peer.address;
+    packet->peer.port = *(const volatile uint16_t *)&datagram->peer.port;
+    packet->peer.bearer = datagram->peer.bearer;
     packet->side = (uint8_t)datagram->side;
 }
 

@@ -34,7 +34,7 @@ enum net_ip_result {
 
 static inline bool net_ip_is_fragment(const struct net_ip *ip)
 {
-    return ip->more || ip->offset;
+    return (ip->more | ip->offset) != 0;
 }
 
 static inline size_t net_ipv4_header_length(const uint8_t *header)
@@ -42,8 +42,17 @@ static inline size_t net_ipv4_header_length(const uint8_t *header)
     return (size_t)(header[0] & 0x0f) * 4;
 }
 
-static inline enum net_ip_result net_ipv4_parse(struct net_ip *ip, const uint8_t *data,
-                                                size_t length)
+static inline bool net_ipv4_checksum_is_good(const uint8_t *header)
+{
+    size_t length = net_ipv4_header_length(header);
+
+    /* The usual length is spelt out, for the sake of the unrolled loop. */
+    return !net_sum_finish(likely(length == NET_IPV4_HEADER) ? net_sum(header, NET_IPV4_HEADER)
+                                                             : net_sum(header, length));
+}
+
+static __rte_always_inline enum net_ip_result net_ipv4_parse(struct net_ip *ip, const uint8_t *data,
+                                                             size_t length)
 {
     if (length < NET_IPV4_HEADER || data[0] >> 4 != 4)
         return NET_IP_UNREADABLE;
@@ -95,7 +104,8 @@ static inline enum net_ip_result net_ipv6_parse(struct net_ip *ip, const uint8_t
     return cut ? NET_IP_CUT_SHORT : NET_IP_OK;
 }
 
-static inline enum net_ip_result net_ip_parse(struct net_ip *ip, const struct net_frame *frame)
+static __rte_always_inline enum net_ip_result net_ip_parse(struct net_ip *ip,
+                                                           const struct net_frame *frame)
 {
     if (frame->type == RTE_ETHER_TYPE_IPV4)
         return net_ipv4_parse(ip, frame->data, frame->length);

@@ -24,6 +24,8 @@ struct packet {
 
 _Static_assert(sizeof(struct packet) == 64, "one cache line");
 
+#define PACKET_BOOKKEEPING (sizeof(struct rte_mbuf) + sizeof(struct packet))
+
 static inline struct packet *packet_of(struct rte_mbuf *m)
 {
     return rte_mbuf_to_priv(m);
@@ -36,13 +38,33 @@ static inline uint8_t *packet_data(const struct rte_mbuf *m)
 
 static inline void prefetch_range(const void *start, size_t size)
 {
+#pragma GCC unroll 4
     for (size_t at = 0; at < size; at += RTE_CACHE_LINE_SIZE)
         rte_prefetch0((const char *)start + at);
 }
 
 static inline void packet_prefetch(const struct rte_mbuf *m)
 {
-    prefetch_range(packet_data(m), m->data_len + RTE_CACHE_LINE_SIZE - 1U);
+    /* Three lines a step, since the loop costs more than a line too many. */
+    for (size_t at = 0; at < m->data_len + RTE_CACHE_LINE_SIZE - 1U; at += 3 * RTE_CACHE_LINE_SIZE)
+        prefetch_range(packet_data(m) + at, 3 * RTE_CACHE_LINE_SIZE);
+}
+
+/* Fetches a buffer that this core will soon be given, on the guess that it is for as many octets as
+ * the one just taken. Spare buffers have mostly left the cache, and to fill one would stall. */
+static inline void packet_prefetch_spare(struct rte_mempool *pool, size_t length)
+{
+    const struct rte_mempool_cache *cache = rte_mempool_default_cache(pool, rte_lcore_id());
+    const unsigned ahead = 8;
+
+    if (cache && cache->len >= ahead) {
+        const char *m = cache->objs[cache->len - ahead];
+
+        prefetch_range(m, PACKET_BOOKKEEPING);
+        if (length)
+            prefetch_range(m + PACKET_BOOKKEEPING + PACKET_HEADROOM - 2 * RTE_CACHE_LINE_SIZE,
+                           length + 2 * RTE_CACHE_LINE_SIZE);
+    }
 }
 
 /* An empty packet with PACKET_HEADROOM, or NULL. */
@@ -67,6 +89,7 @@ static inline struct rte_mbuf *packet_from(struct rte_mempool *pool, const uint8
 {
     struct rte_mbuf *m = packet_alloc(pool);
 
+    packet_prefetch_spare(pool, length);
     if (m && length) {
         memcpy(packet_data(m), data, length);
         packet_set_length(m, length);

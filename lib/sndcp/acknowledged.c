@@ -26,6 +26,7 @@ static bool submit(struct llc_env *env, struct llc_data *link, const struct sndc
     if (llc_data_room(link, entity->sapi) < total ||
         rte_pktmbuf_alloc_bulk(env->pool, segments, total) != 0)
         return false;
+    packet_prefetch_spare(env->pool, 0);
     for (unsigned i = 0, at = 0; i < total; i++) {
         bool more = i + 1 < total;
         uint8_t head[LLC_MAX_HEAD] = {(i ? 0 : SN_FIRST) | (more ? SN_MORE : 0) | entity->nsapi, 0,
@@ -87,7 +88,11 @@ void sndcp_data_cnf(struct llc_env *env, struct llc_data *link, struct sndcp_ent
     if (!(reference & LAST_SEGMENT) || !entity->outstanding ||
         rte_mbuf_from_indirect(pdu) != entity->buffered.head)
         return;
-    rte_pktmbuf_free(packet_dequeue(&entity->buffered));
+
+    /* `pdu` still holds it. Only we count its references, so a locked instruction would be waste.
+     */
+    struct rte_mbuf *npdu = packet_dequeue(&entity->buffered);
+    rte_mbuf_refcnt_set(npdu, rte_mbuf_refcnt_read(npdu) - 1);
     entity->buffered_count--;
     entity->outstanding--;
     if (entity->unsent)

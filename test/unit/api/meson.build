@@ -1,5 +1,5 @@
 test('api',
-     executable('test-api', files('docs.c', 'files.c', 'flat.c', 'requests.c', 'rig.c', 'sessions.c'),
+     executable('test-api', files('docs.c', 'files.c', 'requests.c', 'rig.c', 'sessions.c'),
                 dependencies
                 : [ api_alone, criterion ], ),
      workdir
