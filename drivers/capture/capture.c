@@ -124,7 +124,8 @@ static enum counter unwrap_frame(struct capture *capture, const struct record *r
     enum counter outcome =
         frames_accept(&capture->frames, &payload, record->link_type, record->data, record->length);
 
-    *datagram = (struct net_datagram){payload.data, payload.length, payload.peer, NET_GB, false};
+    *datagram = (struct net_datagram){
+        .data = payload.data, .length = payload.length, .peer = payload.peer, .side = NET_GB};
     return record->snapped && outcome == C_fr_rx ? C_drop_snapped : outcome;
 }
 

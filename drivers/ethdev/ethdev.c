@@ -85,6 +85,7 @@ static bool make_lanes(struct port *port)
         lane->input = (struct net_input){
             .local = {port->interfaces[NET_GB].local, port->interfaces[NET_GN].local},
             .reassembly = net_reassembly_create(),
+            .defers = true,
             .gre = port->gre,
             .hears = lane_hears,
         };

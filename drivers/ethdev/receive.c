@@ -1,7 +1,6 @@
 /* From the port's frames to datagrams, and to errands for the control core. */
 #include "drivers/ethdev/port.h"
 
-#define PREFETCH_AHEAD 4
 /* Each worker's, a second. They are apart so that pings cannot crowd out resolution. */
 #define DISCOVERY_RATE 10000
 #define ECHO_RATE 1000
@@ -128,6 +127,8 @@ static __rte_always_inline bool accept_frame(struct lane *lane, struct io *io, s
         if (likely(net_accepted(outcome) && port->interfaces[datagram.side].vlan == frame.vlan)) {
             net_take(m, &datagram, io->now);
             packet_make_room(m, DRIVER_RX_HEADROOM, 0);
+            if (datagram.unchecked)
+                packet_defer_checksum(m, datagram.unchecked);
             return true;
         }
         if (outcome == C_skip_not_ip || outcome == C_skip_other_protocol) {
@@ -149,7 +150,7 @@ static void prefetch_headers(struct rte_mbuf **frames, unsigned count)
         rte_prefetch0(packet_of(frames[i]));
     }
     for (unsigned i = 0; i < count; i++)
-        rte_prefetch0(packet_data(frames[i]));
+        prefetch_range(packet_data(frames[i]), 2 * RTE_CACHE_LINE_SIZE);
 }
 
 unsigned port_receive(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsigned most)
@@ -172,8 +173,6 @@ unsigned port_receive(struct lane *lane, struct io *io, struct rte_mbuf **packet
     unsigned end = lane->received_count;
     prefetch_headers(lane->received + next, end - next);
     for (; next < end && kept < most; next++) {
-        if (next + PREFETCH_AHEAD < end)
-            packet_prefetch(lane->received[next + PREFETCH_AHEAD]);
         if (accept_frame(lane, io, lane->received[next])) {
             frames += packet_of(lane->received[next])->peer.bearer != NET_UDP;
             packets[kept++] = lane->received[next];

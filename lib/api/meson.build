@@ -4,8 +4,9 @@ api_library = static_library(
         'command_file.c',
         'config_file.c',
         'config_keys.c',
-    'config_ns.c',
+        'config_ns.c',
         'connection.c',
+        'flat.c',
         'help.c',
         'listener.c',
         'names.c',
@@ -17,9 +18,9 @@ api_library = static_library(
         'value_read.c',
         'value_write.c',
     ),
-    dependencies: [net, jansson, inih],
+    dependencies: [net, jansson, yajl, inih],
 )
 
 # Its unit tests put an engine of their own behind it.
-api_alone = declare_dependency(link_with: api_library, dependencies: [net, jansson, inih])
+api_alone = declare_dependency(link_with: api_library, dependencies: [net, jansson, yajl, inih])
 api = declare_dependency(dependencies: [api_alone, engine])

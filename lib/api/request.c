@@ -1,5 +1,6 @@
 #include "api/request.h"
 
+#include "api/flat.h"
 #include "api/names.h"
 #include "api/session.h"
 #include "api/value.h"
@@ -77,6 +78,9 @@ static bool load(json_t **object, const char *line, size_t length, struct error 
         return fail(error, "request: longer than %d octets", API_MAX_LINE);
 
     json_set_alloc_funcs(malloc, free_wiped);
+    *object = flat_object_read(line, length);
+    if (*object)
+        return true;
     if (is_too_deep(line, length))
         return fail(error, "request: nested more than %d deep", API_MAX_DEPTH);
 
@@ -112,6 +116,12 @@ static bool read_id(struct api_request *request, const json_t *object, struct er
     return true;
 }
 
+/* Most names differ in their first letter, which saves the call. */
+static bool is_named(const char *name, const char *typed)
+{
+    return name[0] == typed[0] && strcmp(name, typed) == 0;
+}
+
 static const struct api_command *find_command(const json_t *value, struct error *error)
 {
     struct nearest nearest = {.typed = json_string_value(value)};
@@ -122,7 +132,7 @@ static const struct api_command *find_command(const json_t *value, struct error 
         return NULL;
     }
     for (unsigned i = 0; i < api_command_count; i++)
-        if (strcmp(nearest.typed, api_commands[i].name) == 0)
+        if (is_named(api_commands[i].name, nearest.typed))
             return &api_commands[i];
     for (unsigned i = 0; i < api_command_count; i++)
         nearest_offer(&nearest, api_commands[i].name);
@@ -133,7 +143,7 @@ static const struct api_command *find_command(const json_t *value, struct error 
 
 static const struct api_field *find_field(const struct api_field *const *fields, const char *name)
 {
-    while (*fields && strcmp((*fields)->name, name) != 0)
+    while (*fields && !is_named((*fields)->name, name))
         fields++;
     return *fields;
 }

@@ -195,11 +195,11 @@ static unsigned run_signals(struct control *control)
 
     for (unsigned i = 0; i < engine->config.workers; i++) {
         struct rte_ring *ring = engine->rings[i].signals;
-        struct signal signals[INPUTS_PER_STEP];
 
         if (rte_ring_empty(ring))
             continue;
 
+        struct signal signals[INPUTS_PER_STEP] = {0};
         unsigned count = rte_ring_dequeue_burst_elem_start(ring, signals, sizeof(signals[0]),
                                                            allowance(control), NULL);
         unsigned taken = 0;

@@ -21,7 +21,8 @@ struct driver {
 struct driver_ops {
     /* Workers only. Gives datagrams addressed to the node, each narrowed to its payload, at most
      * PACKET_MAX_LENGTH octets with at least DRIVER_RX_HEADROOM before them, and with `time`,
-     * `peer` and `side` set. The engine checks the peer. */
+     * `peer` and `side` set. The engine checks the peer, and any checksum that
+     * packet_defer_checksum() has left to it. */
     unsigned (*receive)(struct driver *driver, struct io *io, struct rte_mbuf **packets,
                         unsigned most);
 

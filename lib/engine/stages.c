@@ -4,7 +4,7 @@
 #include "engine/prefetch.h"
 #include "engine/worker.h"
 
-#define AHEAD 3
+#define AHEAD 4
 
 static struct mobile *slot_of(const struct worker *worker, struct rte_mbuf *m)
 {
@@ -85,6 +85,10 @@ static bool admit(struct worker *worker, struct item *item)
     struct steering *steering = steering_of(m);
     struct mobile *mobile = steering->route.tenure ? slot_of(worker, m) : NULL;
 
+    if (unlikely(!packet_verify(m))) {
+        worker_drop(worker, m, C_drop_udp_checksum);
+        return false;
+    }
     if (mobile && !steering->admitted) {
         int16_t lead = (int16_t)(steering->route.tenure -
                                  atomic_load_explicit(&mobile->tenure, memory_order_relaxed));
@@ -182,8 +186,6 @@ static void decipher_and_commit(struct worker *worker)
     for (unsigned i = 0; i < count; i++) {
         if (ciphered)
             fetch_again(worker, i, count);
-        else if (i + AHEAD < count)
-            packet_prefetch(items[i + AHEAD].packet);
         commit(worker, &items[i]);
     }
 }
@@ -244,9 +246,12 @@ static void fetch(const struct worker *worker, struct rte_mbuf **packets, unsign
 void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count)
 {
     fetch(worker, packets, count);
-    for (unsigned i = 0; i < count; i++)
+    for (unsigned i = 0; i < count; i++) {
+        if (i + AHEAD < count)
+            packet_prefetch(packets[i + AHEAD]);
         if (admit_and_prepare(worker, packets[i]))
             stages_finish(worker);
+    }
     if (!worker->rx_tally.jobs)
         stages_finish(worker);
 }

@@ -60,8 +60,11 @@ static void parse_gb(struct worker *worker, struct rte_mbuf *m, int nsei, struct
             return;
         }
     }
-    worker_signal(worker, (struct signal){.kind = SIGNAL_GB_PDU, .report.frame = m},
-                  data ? SIGNAL_LIMIT_STRANGERS : SIGNAL_RING_SIZE);
+    if (!packet_verify(m))
+        worker_drop(worker, m, C_drop_udp_checksum);
+    else
+        worker_signal(worker, (struct signal){.kind = SIGNAL_GB_PDU, .report.frame = m},
+                      data ? SIGNAL_LIMIT_STRANGERS : SIGNAL_RING_SIZE);
 }
 
 static void parse_gn(struct worker *worker, struct rte_mbuf *m, struct sorted *sorted)
@@ -69,17 +72,19 @@ static void parse_gn(struct worker *worker, struct rte_mbuf *m, struct sorted *s
     struct gtpu_message message;
     enum gtpu_validity validity = gtpu_decode(&message, packet_data(m), m->data_len);
 
-    if (validity == GTPU_OTHER_VERSION) {
+    if (validity == GTPU_VALID && message.type == GTPU_G_PDU && message.length) {
+        packet_narrow(m, message.payload, message.length);
+        sort(sorted, m, message.teid, (struct llcx_cell){0});
+    } else if (!packet_verify(m)) {
+        worker_drop(worker, m, C_drop_udp_checksum);
+    } else if (validity == GTPU_OTHER_VERSION) {
         worker_drop(worker, m, C_drop_gtpu_version);
     } else if (validity == GTPU_UNKNOWN_EXTENSION) {
         gn_refuse_extension(worker, m);
     } else if (validity == GTPU_VALID && message.type != GTPU_G_PDU) {
         gn_take_signalling(worker, m, &message);
-    } else if (validity != GTPU_VALID || message.length == 0) {
-        worker_drop(worker, m, C_drop_gtpu_malformed);
     } else {
-        packet_narrow(m, message.payload, message.length);
-        sort(sorted, m, message.teid, (struct llcx_cell){0});
+        worker_drop(worker, m, C_drop_gtpu_malformed);
     }
 }
 

@@ -72,6 +72,8 @@ static void take_ua_or_dm(const struct at *at, const struct u_frame *frame)
 {
     bool ua = frame->header.function == LLC_UA;
     unsigned solicitor = frame->header.pf ? at->p->outstanding : LLC_NULL;
+    /* A command that we gave up may draw more than one response. */
+    bool abandoned = frame->header.pf && at->p->abandoned_until != TIME_NEVER;
 
     if (solicitor == LLC_DISC)
         release_complete(at);
@@ -79,12 +81,10 @@ static void take_ua_or_dm(const struct at *at, const struct u_frame *frame)
         establish_take_ua(at, frame);
     else if (solicitor == LLC_SABM)
         establish_take_dm(at);
-    else if (frame->header.pf && at->p->abandoned_until != TIME_NEVER)
-        count(at->env->counters, C_llc_responses_ignored); /* there may be more than one */
+    else if (abandoned || (!ua && at->lle->mode != LLE_ABM))
+        count(at->env->counters, C_llc_responses_ignored);
     else if (ua)
         lle_indicate(at, LLGMM_STATUS_IND, LLC_UNSOLICITED_UA, NULL);
-    else if (at->lle->mode != LLE_ABM)
-        count(at->env->counters, C_llc_responses_ignored);
     else if (!frame->header.pf || frame->report->timer_recovery)
         establish_again(at, LLC_UNSOLICITED_DM);
     else

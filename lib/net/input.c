@@ -17,8 +17,8 @@ enum counter net_accept_gre(const struct net_input *input, const struct net_ip *
         return C_skip_other_protocol;
 
     enum counter outcome = fr_accept_gre(&payload, &ip->source, ip->payload, ip->length);
-    *datagram = (struct net_datagram){payload.data, payload.length, payload.peer, NET_GB,
-                                      datagram->reassembled};
+    *datagram = (struct net_datagram){payload.data, payload.length,        payload.peer,
+                                      NET_GB,       datagram->reassembled, 0};
     return outcome;
 }
 

@@ -8,7 +8,8 @@
 struct net_input {
     struct net_endpoint local[NET_SIDES];
     struct net_reassembly *reassembly;
-    bool gre; /* Gb's address takes Frame Relay over GRE */
+    bool defers; /* payloads are left for packet_verify(), and so stay out of this core's cache */
+    bool gre;    /* Gb's address takes Frame Relay over GRE */
     /* Optional. Whether a fragment's sender may take up a place in `reassembly`. */
     bool (*hears)(const struct net_input *input, const struct net_ip *ip);
 };
@@ -25,7 +26,8 @@ struct net_datagram {
     size_t length; /* at most PACKET_MAX_LENGTH */
     struct net_peer peer;
     enum net_side side;
-    bool reassembled; /* `data` is not in the frame, and lasts until the next fragment */
+    bool reassembled;   /* `data` is not in the frame, and lasts until the next fragment */
+    uint32_t unchecked; /* 0, or the sum of all else that the checksum covers */
 };
 
 static inline bool net_is_local_address(const struct net_input *input,
@@ -47,11 +49,17 @@ static inline enum net_side net_side_of(const struct net_input *input, const str
     return side;
 }
 
-static inline bool net_udp_checksum_is_good(const struct net_ip *ip, size_t length)
+static inline bool net_udp_checksum_is_good(const struct net_ip *ip, size_t length, bool defer,
+                                            struct net_datagram *datagram)
 {
     if (get_be16(ip->payload + 6) == 0)
         return !ip->ipv6; /* RFC 8200 8.1 */
-    return net_udp_checksum(&ip->source, &ip->destination, ip->payload, length) == 0;
+    if (!defer)
+        return net_udp_checksum(&ip->source, &ip->destination, ip->payload, length) == 0;
+    datagram->unchecked = (uint16_t)~net_sum_finish(
+        net_pseudo_sum(&ip->source, &ip->destination, IPPROTO_UDP, length) +
+        net_sum(ip->payload, NET_UDP_HEADER));
+    return true;
 }
 
 /* Such a field holds the sum of the pseudo-header alone. */
@@ -88,7 +96,7 @@ static inline enum counter net_accept_udp(const struct net_input *input, const s
         return C_drop_udp_too_long;
     if (net_verifies(checksums) &&
         !(checksums == NET_ALLOW_UNFINISHED && net_udp_checksum_is_unfinished(ip, length)) &&
-        !net_udp_checksum_is_good(ip, length))
+        !net_udp_checksum_is_good(ip, length, input->defers, datagram))
         return C_drop_udp_checksum;
     datagram->data = ip->payload + NET_UDP_HEADER;
     datagram->length = length - NET_UDP_HEADER;
@@ -135,6 +143,7 @@ static inline enum counter net_accept(struct net_input *input, const struct net_
             checksums = NET_VERIFY_CHECKSUMS;
     }
     datagram->reassembled = is_fragment;
+    datagram->unchecked = 0;
     if (unlikely(ip.protocol == IPPROTO_GRE))
         return net_accept_gre(input, &ip, datagram);
     return net_accept_udp(input, &ip, checksums, datagram);

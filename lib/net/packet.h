@@ -3,6 +3,7 @@
 
 #include "base/counters.h"
 #include "net/address.h"
+#include "net/checksum.h"
 
 #include <rte_mbuf.h>
 #include <rte_prefetch.h>
@@ -118,6 +119,27 @@ static inline void packet_make_room(struct rte_mbuf *m, size_t before, size_t af
         return;
     memmove((uint8_t *)m->buf_addr + PACKET_HEADROOM, packet_data(m), m->data_len);
     m->data_off = PACKET_HEADROOM;
+}
+
+#define PACKET_UNCHECKED RTE_MBUF_F_FIRST_FREE
+
+/* Leaves the checksum of the packet as it is now to packet_verify(). `sum` is that of the headers.
+ * Until then it may be narrowed, but not moved or acted on. */
+static inline void packet_defer_checksum(struct rte_mbuf *m, uint32_t sum)
+{
+    m->ol_flags |= PACKET_UNCHECKED;
+    m->hash.fdir.lo = sum;
+    m->hash.fdir.hi = (uint32_t)m->data_off << 16 | m->data_len;
+}
+
+static inline bool packet_verify(struct rte_mbuf *m)
+{
+    if (!(m->ol_flags & PACKET_UNCHECKED))
+        return true;
+    m->ol_flags &= ~PACKET_UNCHECKED;
+    return !net_sum_finish(
+        m->hash.fdir.lo +
+        net_sum((uint8_t *)m->buf_addr + (m->hash.fdir.hi >> 16), (uint16_t)m->hash.fdir.hi));
 }
 
 static inline void packet_drop(struct rte_mbuf *m, struct counters *counters, enum counter why)

@@ -2,13 +2,16 @@
 
 import ctypes
 import os
+import socket
+import struct
 import subprocess
 
 import pytest
 
-from chart import GEA3, packet
+from chart import CELL, GEA3, packet
 from live import LiveChart, udp_socket, wait_until
 from receiver import Receiver
+from wire import gb, gtpu
 
 CLONE_NEWNET = 0x40000000
 ADDRESSES = {4: ("10.9.{}.1", "10.9.{}.2", 24), 6: ("fd09:{}::1", "fd09:{}::2", 64)}
@@ -205,3 +208,22 @@ def test_dpdk_is_silent_and_leaves_no_folder(node, tmp_path, monkeypatch):
     node.start().stop()
     assert "EAL" not in node.log.read_text()
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_wrong_udp_checksum_stops_data_and_signalling_alike(namespace, node):
+    live = LiveChart(configure(node, Cable(0)).start("--workers", "2"), node.client())
+    context = live.mobile(0xC0000001, GEA3).activate()
+    frame = context.mobile.ui_frame(3, context.segments(packet(1, 100))[0])
+    g_pdu = gtpu.Message(gtpu.G_PDU, context.teid_local, b"x")
+    datagrams = [(live.bss, node.gb, gb.ul_unitdata(CELL, context.mobile.tlli, frame)),
+                 (live.bss, node.gb, bytes([gb.NS_ALIVE])),
+                 (live.ggsn, node.gn, gtpu.encode(g_pdu)),
+                 (live.ggsn, node.gn, gtpu.encode(gtpu.Message(1, 0, b"", 1)))]
+    with socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_UDP) as raw:
+        for sender, (address, port), payload in datagrams:
+            header = struct.pack("!HHHH", sender.getsockname()[1], port, 8 + len(payload), 0x1234)
+            raw.sendto(header + payload, (address, 0))
+    wait_until(lambda: live.control.counters()["drop_udp_checksum"] == 4, "all four are dropped")
+    counters = live.control.counters()
+    assert counters["uplink_packets"] == counters["downlink_packets"] == counters["gn_tx"] == 0
+    node.stop()

@@ -190,7 +190,7 @@ bool deliver(struct rte_mbuf *frame)
 
     arrive(frame);
 
-    bool reached = take(&m, 1);
+    bool reached = take(&m, 1) && packet_verify(m);
     rte_pktmbuf_free(m);
     pass(0);
     return reached;

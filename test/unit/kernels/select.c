@@ -67,7 +67,7 @@ static uint32_t check_long_frames_wrongly(const uint8_t *data, size_t length)
 
 Test(select, fails_when_the_fastest_path_gives_wrong_answers)
 {
-    const struct gea_path gea = {{.name = "broken"}, cipher_wrongly_in_large_batches};
+    const struct gea_path gea = {{.name = "broken"}, cipher_wrongly_in_large_batches, 1};
     const struct fcs_path fcs = {{.name = "broken"}, check_long_frames_wrongly};
 
     expect_refusal(gea_kernel, &gea.kernel, &gea_portable.kernel);

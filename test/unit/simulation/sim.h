@@ -17,14 +17,14 @@
 #define NSAPIS 3
 
 /* What shows that a run has been where it was meant to go. */
-#define TALLIES(X)                                                                                 \
-    X(episodes)                                                                                    \
-    X(frames)                                                                                      \
-    X(ciphered) X(lost) X(repeated) X(reordered) X(corrupted) X(filtered) X(l3_pdus)               \
-        X(confirmations) X(n_pdus) X(ui_pdus) X(establishments) X(releases) X(xids) X(resets)      \
-            X(iov_changes) X(key_changes) X(tlli_changes) X(handovers) X(suspensions) X(pages)     \
-                X(own_busy) X(retransmissions) X(n_pdus_resent) X(window_1) X(window_255) X(wraps) \
-                    X(settled_off_default)
+/* clang-format off */
+#define TALLIES(X) \
+    X(episodes) X(frames) X(ciphered) X(lost) X(repeated) X(reordered) X(corrupted) X(filtered) \
+    X(l3_pdus) X(confirmations) X(n_pdus) X(ui_pdus) X(establishments) X(releases) X(xids) \
+    X(resets) X(iov_changes) X(key_changes) X(tlli_changes) X(handovers) X(suspensions) X(pages) \
+    X(own_busy) X(retransmissions) X(n_pdus_resent) X(window_1) X(window_255) X(wraps) \
+    X(settled_off_default)
+/* clang-format on */
 
 struct tally {
 #define X(name) uint64_t name;
