@@ -1,5 +1,6 @@
 #include "api/command_file.h"
 #include "api/config_file.h"
+#include "api/options.h"
 #include "app/llcxd/live.h"
 #include "app/llcxd/replay.h"
 #include "fcs/fcs.h"
@@ -9,8 +10,6 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
-
-#define EXIT_USAGE 2
 
 static bool override(struct config *config, const char *key, const char *value, struct error *error)
 {

@@ -1,25 +1,13 @@
 #include "app/llcxd/options.h"
 
-#include <getopt.h>
+#include "api/options.h"
+
 #include <rte_common.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Beyond the short options, in getopt's numbering. */
-#define FIRST_FLAG 256
-
-/* A flag with an argument sets a string, and one without sets a bool. */
-static const struct flag {
-    const char *name;
-    size_t offset;
-    const char *argument;
-    const char *help;
-} flags[] = {
-#define FLAG(name, argument, help)                            \
-    {                                                         \
-#name, offsetof(struct options, name), argument, help \
-    }
+static const struct flag flags[] = {
     FLAG(config, "FILE", "the node's settings"),
     FLAG(check, NULL, "check the settings, and exit"),
     FLAG(socket, "PATH", "the JSON socket, in place of [node] socket"),
@@ -30,10 +18,10 @@ static const struct flag {
     FLAG(events, "FILE", "replay: write replies and events here, one a line"),
     FLAG(threads, NULL, "replay: give each core a thread, instead of taking turns"),
     FLAG(cipher, "PATH", "force a GEA kernel: avx512, avx2 or portable"),
-    FLAG(fcs, "PATH", "force an FCS kernel: vpclmul, pclmul or portable"),
+    FLAG(fcs, "PATH", "force an FCS kernel: vpclmul512, vpclmul, pclmul or portable"),
     FLAG(help, NULL, "show this, and exit"),
     FLAG(version, NULL, "show the version, and exit"),
-#undef FLAG
+    {0},
 };
 
 void options_print_help(FILE *to)
@@ -42,9 +30,7 @@ void options_print_help(FILE *to)
           "       llcxd --config FILE --replay IN.pcap --output OUT.pcap [OPTION...]\n\n"
           "The user plane of a GPRS SGSN.\n\n",
           to);
-    for (const struct flag *flag = flags; flag < flags + RTE_DIM(flags); flag++)
-        fprintf(to, "  --%s %-*s%s\n", flag->name, 15 - (int)strlen(flag->name),
-                flag->argument ? flag->argument : "", flag->help);
+    flags_print(flags, to);
     fputs("\nFor --replay, --output and --events, - is the standard input or output.\n", to);
 }
 
@@ -108,43 +94,9 @@ static bool check_combination(const struct options *options, struct error *error
     return check_files(options, error);
 }
 
-static bool take(struct options *options, const struct flag *flag, struct error *error)
-{
-    void *field = (char *)options + flag->offset;
-
-    if (!flag->argument) {
-        *(bool *)field = true;
-        return true;
-    }
-    if (optarg[0] == '\0' || strncmp(optarg, "--", 2) == 0)
-        return fail(error, "--%s needs a value", flag->name);
-    *(const char **)field = optarg;
-    return true;
-}
-
 bool options_parse(struct options *options, int argc, char **argv, struct error *error)
 {
-    struct option table[RTE_DIM(flags) + 1] = {0};
-
-    for (size_t i = 0; i < RTE_DIM(flags); i++)
-        table[i] = (struct option){.name = flags[i].name,
-                                   .has_arg = flags[i].argument ? required_argument : no_argument,
-                                   .val = FIRST_FLAG + (int)i};
     *options = (struct options){0};
-    for (int found; (found = getopt_long(argc, argv, ":h", table, NULL)) != -1;) {
-        if (found == ':')
-            return fail(error, "%s needs a value", argv[optind - 1]);
-        if (found == '?' && optopt >= FIRST_FLAG)
-            return fail(error, "--%s takes no value", flags[optopt - FIRST_FLAG].name);
-        if (found == '?')
-            return optopt ? fail(error, "unknown option -%c", optopt)
-                          : fail(error, "unknown option %s", argv[optind - 1]);
-        if (found == 'h')
-            options->help = true;
-        else if (!take(options, &flags[found - FIRST_FLAG], error))
-            return false;
-    }
-    if (optind < argc)
-        return fail(error, "unexpected argument %s", argv[optind]);
-    return options->help || options->version || check_combination(options, error);
+    return flags_parse(flags, options, argc, argv, NULL, error) &&
+           (options->help || options->version || check_combination(options, error));
 }

@@ -3,50 +3,14 @@
 #include "api/config_ns.h"
 
 #include <assert.h>
-#include <bsd/stdlib.h>
 #include <bsd/string.h>
 #include <ctype.h>
 #include <rte_common.h>
 #include <sched.h>
+#include <stdlib.h>
 #include <strings.h>
 
 #define PEER_SEPARATORS ", \t\"'"
-
-static bool read_number(const struct config_key *key, const char *value, void *member,
-                        struct error *error)
-{
-    const char *problem;
-    long long number = strtonum(value, key->min, key->max, &problem);
-
-    if (problem)
-        return fail(error, "must be a whole number from %u to %u, not \"%.60s\"", key->min,
-                    key->max, value);
-    *(unsigned *)member = (unsigned)number;
-    return true;
-}
-
-static bool read_boolean(__rte_unused const struct config_key *key, const char *value, void *member,
-                         struct error *error)
-{
-    static const char *const words[] = {"no", "yes", "false", "true", "off", "on", "0", "1"};
-
-    for (size_t i = 0; i < RTE_DIM(words); i++) {
-        if (strcasecmp(value, words[i]) == 0) {
-            *(bool *)member = i % 2;
-            return true;
-        }
-    }
-    return fail(error, "must be yes or no, not \"%.60s\"", value);
-}
-
-static bool read_text(const struct config_key *key, const char *value, void *member,
-                      struct error *error)
-{
-    if (strlen(value) > key->max)
-        return fail(error, "must be at most %u octets long", key->max);
-    strlcpy(member, value, key->max + 1);
-    return true;
-}
 
 static bool read_mode(__rte_unused const struct config_key *key, const char *value, void *member,
                       struct error *error)
@@ -68,15 +32,6 @@ static bool read_driver(__rte_unused const struct config_key *key, const char *v
         return fail(error, "must be socket or ethdev, not \"%.60s\"", value);
     *(enum config_driver *)member = ethdev ? CONFIG_DRIVER_ETHDEV : CONFIG_DRIVER_SOCKET;
     return true;
-}
-
-static bool read_address(__rte_unused const struct config_key *key, const char *value, void *member,
-                         struct error *error)
-{
-    return net_address_parse(member, value) ||
-           fail(error,
-                "must be one IPv4 or IPv6 address, without a port or a length, not \"%.60s\"",
-                value);
 }
 
 static bool read_own_address(__rte_unused const struct config_key *key, const char *value,
@@ -152,7 +107,7 @@ static bool read_peers(__rte_unused const struct config_key *key, const char *va
 #define LLC(key, ...) KEY("llc", key, llc.key, __VA_ARGS__)
 #define NS(key, ...) KEY("ns", key, ns.timing.key, __VA_ARGS__)
 #define FR(key, ...) KEY("fr", key, fr.key, __VA_ARGS__)
-#define NUMBER(least, most) read_number, .min = (least), .max = (most)
+#define NUMBER(least, most) config_read_number, .min = (least), .max = (most)
 
 /* docs/configuration.md has to name every one. */
 const struct config_key config_keys[] = {
@@ -163,19 +118,19 @@ const struct config_key config_keys[] = {
     NODE(buffers, NUMBER(1024, 16000000)),
     NODE(max_nses, NUMBER(1, 65536)),
     NODE(max_cells, NUMBER(1, 1000000)),
-    NODE(poll, read_boolean),
-    NODE(socket, read_text, .max = sizeof(((struct config *)0)->socket) - 1),
+    NODE(poll, config_read_boolean),
+    NODE(socket, config_read_text, .max = sizeof(((struct config *)0)->socket) - 1),
     NODE(socket_mode, read_mode),
-    NODE(socket_group, read_text, .max = sizeof(((struct config *)0)->socket_group) - 1),
+    NODE(socket_group, config_read_text, .max = sizeof(((struct config *)0)->socket_group) - 1),
     SIDES(driver, read_driver),
     SIDES(address, read_own_address, .required = true),
     SIDES(port, NUMBER(1, 65535)),
     SIDES(peers, read_peers, .required = true),
     SIDES(mtu, NUMBER(576, 65535)),
-    SIDES(gso, read_boolean),
+    SIDES(gso, config_read_boolean),
     KEY("gb", pdu_lifetime_ms, pdu_lifetime, NUMBER(100, 30000)),
-    SIDES(device, read_text, .max = CONFIG_DEVICE_SIZE - 1),
-    SIDES(gateway, read_address),
+    SIDES(device, config_read_text, .max = CONFIG_DEVICE_SIZE - 1),
+    SIDES(gateway, config_read_address),
     SIDES(vlan, NUMBER(1, 4094)),
     SIDES(queues, NUMBER(1, CONFIG_MAX_WORKERS + 1)),
     SIDES(descriptors, NUMBER(64, 32768)),
@@ -188,7 +143,7 @@ const struct config_key config_keys[] = {
     NS(alive_retries, NUMBER(0, 255)),
     NS(unblock_retries, NUMBER(0, 255)),
     NS(config_retries, NUMBER(0, 255)),
-    FR(gre, read_boolean),
+    FR(gre, config_read_boolean),
     KEY("fr", devices, fr, config_read_devices),
     FR(t392, config_read_seconds),
     FR(n392, NUMBER(1, 10)),
@@ -201,23 +156,7 @@ const struct config_key config_keys[] = {
     LLC(max_mu, NUMBER(9, 24320)),
     LLC(max_kd, NUMBER(1, 255)),
     LLC(max_ku, NUMBER(1, 255)),
+    {0},
 };
 
-const unsigned config_key_count = RTE_DIM(config_keys);
 static_assert(RTE_DIM(config_keys) <= CONFIG_MAX_KEYS, "raise CONFIG_MAX_KEYS");
-
-const struct config_key *config_key_find(const char *section, const char *name)
-{
-    for (const struct config_key *key = config_keys; key < config_keys + config_key_count; key++)
-        if (strcasecmp(section, key->section) == 0 && strcasecmp(name, key->name) == 0)
-            return key;
-    return NULL;
-}
-
-bool config_key_set(const struct config_key *key, struct config *config, const char *value,
-                    struct error *error)
-{
-    if (!value[0])
-        return fail(error, "has no value");
-    return key->read(key, value, (char *)config + key->offset, error);
-}

@@ -7,6 +7,7 @@ static const char *const kind_names[] = {
     [API_TLLI] = "tlli",     [API_OCTETS] = "hex",      [API_KEY] = "hex",
     [API_DIGITS] = "digits", [API_ADDRESS] = "address", [API_WORD] = "word",
     [API_FIXED] = "hex",     [API_CELLS] = "cells",     [API_TEXT] = "text",
+    [API_LIST] = "list",
 };
 
 static json_t *describe_words(const struct api_words *words)
@@ -19,6 +20,9 @@ static json_t *describe_words(const struct api_words *words)
     return list;
 }
 
+static json_t *add_fields(json_t *list, const struct api_field *const *fields, bool required);
+
+/* NOLINTNEXTLINE(misc-no-recursion): a list's items are no lists. */
 static json_t *describe_field(const struct api_field *field, bool required)
 {
     json_t *object = json_pack("{ss ss sb ss}", "name", field->name, "kind",
@@ -30,11 +34,14 @@ static json_t *describe_field(const struct api_field *field, bool required)
     }
     if (field->words)
         json_object_set_new(object, "words", describe_words(field->words));
+    if (field->items)
+        json_object_set_new(object, "items", add_fields(json_array(), field->items, true));
     if (field->kind == API_NEGATED)
         json_object_set_new(object, "default", json_true());
     return object;
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion) */
 static json_t *add_fields(json_t *list, const struct api_field *const *fields, bool required)
 {
     for (; *fields; fields++)

@@ -1,21 +1,14 @@
 #include "api/request.h"
 
 #include "api/flat.h"
+#include "api/json_text.h"
 #include "api/names.h"
 #include "api/session.h"
 #include "api/value.h"
 
-#include <malloc.h>
 #include <string.h>
 
 #define BEFORE_PACKET "before_packet"
-
-/* jansson copies every string more than once, and one of them may be Kc. */
-static void free_wiped(void *memory)
-{
-    explicit_bzero(memory, malloc_usable_size(memory));
-    free(memory);
-}
 
 static bool is_too_deep(const char *line, size_t length)
 {
@@ -77,7 +70,7 @@ static bool load(json_t **object, const char *line, size_t length, struct error 
     if (length > API_MAX_LINE)
         return fail(error, "request: longer than %d octets", API_MAX_LINE);
 
-    json_set_alloc_funcs(malloc, free_wiped);
+    json_wipe_when_freed();
     *object = flat_object_read(line, length);
     if (*object)
         return true;
@@ -216,7 +209,7 @@ static bool read_object(struct api_request *request, json_t *object, bool comman
     request->command = find_command(member(object, "cmd"), error);
     if (!request->command)
         return false;
-    request->primitive.type = request->command->type;
+    request->primitive.type = (enum llcx_request_type)request->command->type;
     return read_fields(request, object, command_file, error);
 }
 

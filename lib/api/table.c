@@ -1,5 +1,7 @@
 #include "api/table.h"
 
+#include "engine/inspect.h"
+
 #include <rte_common.h>
 
 static const char *const algorithm_words[] = {
@@ -55,6 +57,19 @@ static const struct api_field in_bss = FIELD(struct llcx_request, nsei, API_NUMB
     static const struct api_field in_##name = FIELD(struct llcx_request, name, __VA_ARGS__);
 #define OUT(name, ...) \
     static const struct api_field out_##name = FIELD(struct llcx_event, name, __VA_ARGS__);
+#define PART(type, part, field_kind, member, ...)                                               \
+    static const struct api_field type##_##part = {.name = #part,                               \
+                                                   .kind = (field_kind),                        \
+                                                   .offset = offsetof(struct llcx_event, pdu) + \
+                                                             offsetof(struct type, member),     \
+                                                   .size = sizeof(((struct type *)0)->member),  \
+                                                   .help = __VA_ARGS__};
+#define ITEMS(record, ...)                                                      \
+    .stride = sizeof(struct record), .items = (const struct api_field *const[]) \
+    {                                                                           \
+        __VA_ARGS__, NULL                                                       \
+    }
+#include "api/inspect.def"
 #define COMMAND(...)
 #define EVENT(...)
 #include "api/table.def"

@@ -15,6 +15,7 @@ enum api_kind {
     API_OCTETS,
     API_FIXED, /* octets that fill the member */
     API_CELLS, /* the llcx_cell_entry list in `pdu` */
+    API_LIST,  /* in replies only: records of `items`, `stride` apart; the member counts them */
     API_KEY,
     API_DIGITS,
     API_ADDRESS,
@@ -47,6 +48,8 @@ struct api_field {
     enum api_when when;
     const struct api_words *words;
     const struct api_field *needs;
+    const struct api_field *const *items; /* with the offsets of the first record's */
+    size_t stride;
 };
 
 enum api_handler {
@@ -60,7 +63,7 @@ enum api_handler {
 struct api_command {
     const char *name;
     const char *help;
-    enum llcx_request_type type;
+    int type; /* llcx_request_type or inspect_request_type */
     enum api_handler handler;
     const struct api_field *required[API_MAX_FIELDS + 1];
     const struct api_field *optional[API_MAX_FIELDS + 1];

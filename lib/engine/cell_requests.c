@@ -21,6 +21,7 @@ static void list_cells(const struct bssgp *bssgp, struct request *request)
     struct llcx_request *body = &request->body;
     struct bssgp_cell cell = {.nsei = body->cell.nsei, .bvci = body->cell.bvci};
 
+    request->has_reply = true;
     body->pdu_length = 0;
     for (unsigned i = 0; i < LLCX_CELLS_PER_PAGE && bssgp_next_cell(bssgp, &cell); i++) {
         struct llcx_cell_entry entry = {.cell = {cell.nsei, cell.bvci}, .blocked = cell.blocked};

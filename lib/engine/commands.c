@@ -28,6 +28,7 @@ static void begin_tenure(struct worker *worker, struct mobile *mobile,
         llc_data_init(&mobile->link);
         mobile->born = command->tenure;
         mobile->due = TIME_NEVER;
+        mobile->heard_at = mobile_tick(worker->llc.now);
     }
     timer_set(&worker->timers, &mobile->timer, mobile->due);
     atomic_store_explicit(&mobile->tenure, command->tenure, memory_order_relaxed);

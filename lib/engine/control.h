@@ -2,6 +2,7 @@
  * For lib/engine only. */
 #pragma once
 
+#include "base/imsi.h"
 #include "engine/events.h"
 #include "engine/signalling.h"
 #include "llc/llme.h"
@@ -31,6 +32,7 @@ LIST_HEAD(tunnel_list, pdp);
 struct subscriber {
     struct llme llme;
     struct pdp *pdps;
+    uint64_t imsi; /* imsi_number(), or 0 */
     uint32_t tlli_new;
     uint32_t tlli_old;
     uint32_t next_free;
@@ -38,6 +40,7 @@ struct subscriber {
     uint16_t born;
     uint16_t next_report;
     uint8_t worker;
+    uint8_t algorithm;
     bool assigned;
 };
 
@@ -100,6 +103,10 @@ void control_take_request(struct control *control, struct request *request);
 
 bool request_check_imsi(struct request *request);
 bool request_check_qos(struct request *request);
+
+/* inspect_mobiles.c */
+void inspect_mobile_list(struct control *control, struct request *request);
+void inspect_subscriber(const struct subscriber *subscriber, struct request *request);
 
 /* cell_requests.c */
 bool cell_request_run(struct control *control, struct request *request);

@@ -53,6 +53,7 @@ struct engine {
     struct mobile *mobiles;
     struct heap heap;
     _Atomic bool stopping;
+    _Atomic bool watches_strangers;
     _Atomic uint64_t virtual_now;
 
     struct directory directory;

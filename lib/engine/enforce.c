@@ -1,4 +1,5 @@
 /* The worker's part of a request. The control core has checked all that it can know. */
+#include "engine/inspect.h"
 #include "engine/worker.h"
 
 _Static_assert(LLCX_MAX_RADIO_CAPABILITY <= BSSGP_MAX_RADIO_CAPABILITY, "a mobile holds any");
@@ -132,7 +133,7 @@ static void deactivate(struct worker *worker, struct mobile *mobile, struct requ
 void enforce_request(struct worker *worker, struct mobile *mobile, struct request *request,
                      struct context *context)
 {
-    switch (request->body.type) {
+    switch ((int)request->body.type) {
     case LLCX_LLGMM_ASSIGN:
     case LLCX_LLGMM_PSHO:
         describe(worker, mobile, &request->body);
@@ -152,6 +153,13 @@ void enforce_request(struct worker *worker, struct mobile *mobile, struct reques
         break;
     case LLCX_PDP_DEACTIVATE:
         deactivate(worker, mobile, request);
+        break;
+    case LLCX_LLGMM_SUSPEND:
+    case LLCX_LLGMM_RESUME:
+        mobile->watched = request->body.type == LLCX_LLGMM_SUSPEND && request->body.watch;
+        break;
+    case INSPECT_MOBILE_SHOW:
+        inspect_mobile(worker, mobile, request);
         break;
     default: /* the orders before it have done it all */
         break;

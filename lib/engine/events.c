@@ -30,6 +30,13 @@ void event_post(struct core *core, struct llcx_event *event)
     core->has_events = true;
 }
 
+void request_set_reply(struct request *request, const void *reply, size_t size)
+{
+    memcpy(request->body.pdu, reply, size);
+    request->body.pdu_length = (uint16_t)size;
+    request->has_reply = true;
+}
+
 void request_answer(struct core *core, struct request *request)
 {
     rte_ring_enqueue(core->engine->events, request);

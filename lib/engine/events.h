@@ -33,6 +33,7 @@ struct llcx_event *event_new(struct core *core, enum llcx_event_type type, uint3
 void event_set_pdu(struct llcx_event *event, const uint8_t *pdu, size_t length);
 void event_post(struct core *core, struct llcx_event *event);
 
+void request_set_reply(struct request *request, const void *reply, size_t size);
 void request_answer(struct core *core, struct request *request);
 
 /* Sets the request's error, which starts with the name of a field, and returns false. */

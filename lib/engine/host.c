@@ -54,7 +54,7 @@ static bool take_reply(struct host *host, struct llcx_event *event)
     event->id = request->body.id;
     event->volumes = request->volumes;
     memcpy(event->error, request->error, sizeof(event->error));
-    if (request->body.type == LLCX_CELL_LIST)
+    if (request->has_reply)
         event_set_pdu(event, request->body.pdu, request->body.pdu_length);
     explicit_bzero(request->body.kc, sizeof(request->body.kc));
     return true;

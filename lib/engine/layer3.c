@@ -198,13 +198,11 @@ const struct llc_ops layer3_ops = {
     .abm_free = abm_free,
 };
 
-void layer3_locate(struct worker *worker, struct mobile *mobile, struct llcx_cell cell)
+static void locate(struct worker *worker, struct mobile *mobile, struct llcx_cell cell)
 {
     struct llcx_cell old = mobile->cell;
     bool moved = mobile->located;
 
-    if (likely(mobile_is_in(mobile, cell)))
-        return;
     output_move(worker, mobile, cell);
     if (!moved)
         return;
@@ -221,6 +219,21 @@ void layer3_locate(struct worker *worker, struct mobile *mobile, struct llcx_cel
         name_cell(worker, event, cell, mobile->cell_hint);
         event_post(&worker->core, event);
     }
+}
+
+void layer3_hear(struct worker *worker, struct mobile *mobile, struct llcx_cell cell)
+{
+    mobile->heard_at = mobile_tick(worker->llc.now);
+    mobile->uplink_frames++;
+    if (unlikely(!mobile_is_in(mobile, cell)))
+        locate(worker, mobile, cell);
+    if (likely(!mobile->watched))
+        return;
+
+    struct llcx_event *event = event_of(worker, mobile, LLCX_MOBILE_HEARD_IND, 0, EVENT_OF_STATE);
+    if (event)
+        event_post(&worker->core, event);
+    mobile->watched = !event;
 }
 
 void layer3_take_g_pdu(struct worker *worker, struct mobile *mobile, struct rte_mbuf *payload)
@@ -248,7 +261,27 @@ void layer3_take_g_pdu(struct worker *worker, struct mobile *mobile, struct rte_
     watch(worker, mobile, context);
 }
 
-/* 7.2.1.1: from an unassigned TLLI, only UI and XID frames on SAPI 1. Nothing is remembered. */
+/* Once a second for each, so that a busy one leaves the others their share of the rate. */
+static void report_stranger(struct worker *worker, const struct steering *steering, unsigned sapi)
+{
+    uint32_t *last = &worker->strangers[tlli_hash(steering->key) / 256 % WORKER_STRANGERS];
+    uint32_t mark = steering->key ^ (uint32_t)(worker->llc.now / TIME_S) * 0x9e3779b1U;
+
+    if (!worker->core.engine->watches_strangers || *last == mark ||
+        !limiter_admit(&worker->stranger_reports, worker->llc.now, STRANGER_REPORT_RATE))
+        return;
+    *last = mark;
+
+    struct llcx_event *event =
+        event_new(&worker->core, LLCX_STRANGER_IND, steering->key, EVENT_OF_STRANGER);
+    if (event) {
+        event->sapi = (uint8_t)sapi;
+        name_cell(worker, event, steering->cell, 0);
+        event_post(&worker->core, event);
+    }
+}
+
+/* 7.2.1.1: from an unassigned TLLI, only UI and XID frames on SAPI 1. It leaves no state. */
 void layer3_take_stranger(struct worker *worker, const struct llc_header *header,
                           struct rte_mbuf *frame)
 {
@@ -257,8 +290,10 @@ void layer3_take_stranger(struct worker *worker, const struct llc_header *header
     bool xid = header->format == LLC_U && header->function == LLC_XID;
 
     if (header->sapi != LLC_SAPI_GMM || !(xid || (header->format == LLC_UI && length))) {
+        report_stranger(worker, &steering, header->sapi);
         worker_drop(worker, frame, C_drop_unknown_tlli);
     } else if (header->e) {
+        report_stranger(worker, &steering, header->sapi);
         worker_drop(worker, frame, C_drop_llc_no_key);
     } else if (!llc_fcs_is_good(header, packet_data(frame), frame->data_len)) {
         worker_drop(worker, frame, C_drop_llc_fcs);

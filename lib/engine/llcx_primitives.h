@@ -16,7 +16,7 @@ enum llcx_request_type {
     LLCX_LLGMM_ASSIGN = 1, /* tlli_old, tlli_new, algorithm, kc; imsi, cell, drx, pdu */
     LLCX_LLGMM_RESET,      /* tlli; old_xid */
     LLCX_LLGMM_IOV,        /* tlli */
-    LLCX_LLGMM_SUSPEND,    /* tlli, page */
+    LLCX_LLGMM_SUSPEND,    /* tlli, page; watch */
     LLCX_LLGMM_RESUME,     /* tlli */
     LLCX_LLGMM_PSHO,       /* tlli, algorithm, kc; old_xid, imsi, cell, drx, pdu */
     LLCX_LL_UNITDATA,      /* tlli, sapi, pdu; clear, qos */
@@ -31,17 +31,18 @@ enum llcx_request_type {
     LLCX_PDP_DEACTIVATE,   /* tlli, nsapi */
     LLCX_PDP_VOLUMES,      /* tlli, nsapi */
     /* From here to LLCX_BSSGP_SEND, a BVCI of 0 stands for the whole BSS. */
-    LLCX_CELL_LIST,    /* ; cell, after which to go on */
-    LLCX_BVC_RESET,    /* cell */
-    LLCX_BVC_BLOCK,    /* cell */
-    LLCX_BVC_UNBLOCK,  /* cell */
-    LLCX_PAGING_PS,    /* imsi, and cell or routeing_area; ptmsi, drx, qos */
-    LLCX_SUSPEND_ACK,  /* tlli, cell, routeing_area, suspend_reference */
-    LLCX_SUSPEND_NACK, /* tlli, cell, routeing_area; bssgp_cause */
-    LLCX_RESUME_ACK,   /* tlli, cell, routeing_area */
-    LLCX_RESUME_NACK,  /* tlli, cell, routeing_area; bssgp_cause */
-    LLCX_FLUSH_LL,     /* tlli, cell; bvci_new */
-    LLCX_BSSGP_SEND,   /* cell, pdu */
+    LLCX_CELL_LIST,       /* ; cell, after which to go on */
+    LLCX_BVC_RESET,       /* cell */
+    LLCX_BVC_BLOCK,       /* cell */
+    LLCX_BVC_UNBLOCK,     /* cell */
+    LLCX_PAGING_PS,       /* imsi, and cell or routeing_area; ptmsi, drx, qos */
+    LLCX_SUSPEND_ACK,     /* tlli, cell, routeing_area, suspend_reference */
+    LLCX_SUSPEND_NACK,    /* tlli, cell, routeing_area; bssgp_cause */
+    LLCX_RESUME_ACK,      /* tlli, cell, routeing_area */
+    LLCX_RESUME_NACK,     /* tlli, cell, routeing_area; bssgp_cause */
+    LLCX_FLUSH_LL,        /* tlli, cell; bvci_new */
+    LLCX_BSSGP_SEND,      /* cell, pdu */
+    LLCX_WATCH_STRANGERS, /* watch */
 };
 
 enum llcx_event_type {
@@ -77,6 +78,8 @@ enum llcx_event_type {
     LLCX_NSE_STATE_IND,     /* cell.nsei, up */
     LLCX_NSVC_STATE_IND,    /* cell.nsei, endpoint, up */
     LLCX_NS_STATUS_IND,     /* cell.nsei, endpoint, pdu */
+    LLCX_MOBILE_HEARD_IND,  /* tlli: a suspended mobile that was watched has sent a frame */
+    LLCX_STRANGER_IND,      /* tlli, sapi, cell, cell_id: an unassigned TLLI's frame was dropped */
 };
 
 enum llcx_algorithm {
@@ -202,6 +205,8 @@ struct llcx_request {
     uint8_t drx[2];           /* TS 24.008 10.5.5.6 */
     uint8_t suspend_reference;
     uint8_t bssgp_cause;
+    bool watch;
+    uint32_t cursor; /* the JSON API's own */
     uint8_t reserved[128];
     uint16_t pdu_length;
     uint8_t pdu[LLCX_MAX_PDU];

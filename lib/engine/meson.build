@@ -20,6 +20,7 @@ engine = declare_dependency(
             'gn.c',
             'host.c',
             'indications.c',
+            'inspect_mobiles.c',
             'layer3.c',
             'memory.c',
             'mobile_flow.c',

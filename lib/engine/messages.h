@@ -10,7 +10,8 @@
 struct request {
     struct llcx_volumes volumes;
     char error[sizeof(((struct llcx_event *)0)->error)];
-    bool answered; /* the host's own note */
+    bool has_reply; /* in the body's `pdu` */
+    bool answered;  /* the host's own note */
     struct llcx_request body;
 };
 

@@ -36,24 +36,39 @@ struct mobile {
     struct context *contexts;
     uint64_t due; /* of `timer` */
     struct dl_identity identity;
-    struct timer timer;
+    uint32_t heard_at; /* mobile_tick() */
+    uint32_t uplink_frames;
     bool located;
     bool awaiting; /* a decision on a U frame, so later packets are held */
     uint8_t reports;
-    bool paced; /* it may have had a FLOW-CONTROL-MS */
+    bool paced : 1;   /* it may have had a FLOW-CONTROL-MS */
+    bool watched : 1; /* its next frame raises an event */
+
+    struct mobile_flow flow;
+    uint32_t downlink_frames;
+    uint32_t refused_frames;
+    struct timer timer;
     uint16_t born;
     uint16_t held_count;
 
-    struct mobile_flow flow;
-    struct packet_queue held;
-
     _Alignas(RTE_CACHE_LINE_SIZE) struct llc_data link;
+    struct packet_queue held;
     uint16_t next_report;
     struct dl_radio radio;
 
     /* Most mobiles have one context. Here it can be fetched without waiting for its address. */
     _Alignas(RTE_CACHE_LINE_SIZE) struct context own_context; /* free while its NSAPI is 0 */
 };
+
+_Static_assert(sizeof(struct mobile) == 9 * 64, "an odd number of lines spreads over the cache");
+
+/* About 17 ms, so that 32 bits last two years. */
+#define MOBILE_TICK_BITS 24
+
+static inline uint32_t mobile_tick(uint64_t now)
+{
+    return (uint32_t)(now >> MOBILE_TICK_BITS);
+}
 
 static inline struct mobile *mobile_of(struct llc_data *link)
 {

@@ -144,6 +144,8 @@ void output_downlink(struct worker *worker, struct mobile *mobile)
                        worker->llc.now + (wait && wait < RETRY_TIME ? wait : RETRY_TIME));
             return;
         }
+        mobile->downlink_frames++;
+
         bool enough = job->length && gea_tally_add(&worker->tx_tally, job, worker->burst);
         downlink_wrap(frame, &peer, mobile->cell.bvci, &mobile->identity, &mobile->radio, service,
                       worker->llc.now);

@@ -1,6 +1,7 @@
 /* The host's requests: checked in full, so that a refused one changes nothing, and then begun. */
 #include "engine/control.h"
 
+#include "engine/inspect.h"
 #include "llc/frame.h"
 #include "llc/params.h"
 
@@ -53,6 +54,7 @@ static void set_key(struct control *control, struct subscriber *subscriber,
 
     if (body->algorithm == LLCX_ALGORITHM_KEEP)
         return;
+    subscriber->algorithm = (uint8_t)body->algorithm;
     /* TS 55.216: a 64-bit Kc is written twice. */
     memcpy(ck, body->kc, 8);
     memcpy(ck + 8, body->kc + (body->algorithm == LLCX_GEA4 ? 8 : 0), 8);
@@ -72,8 +74,11 @@ static struct subscriber *assign(struct control *control, struct request *reques
     }
 
     struct subscriber *subscriber = subscriber_assign(control, request, tlli_old, tlli_new);
-    if (subscriber)
-        set_key(control, subscriber, &request->body);
+    if (!subscriber)
+        return NULL;
+    set_key(control, subscriber, &request->body);
+    if (request->body.imsi[0])
+        subscriber->imsi = imsi_number(request->body.imsi);
     return subscriber;
 }
 
@@ -222,7 +227,10 @@ static bool begin(struct control *control, struct subscriber *subscriber, struct
     struct llme_env *env = &control->llme;
     struct llme *llme = &subscriber->llme;
 
-    switch (body->type) {
+    switch ((int)body->type) {
+    case INSPECT_MOBILE_SHOW:
+        inspect_subscriber(subscriber, request);
+        return true;
     case LLCX_LLGMM_RESET:
         return accepted(request, llme_reset_req(env, llme, body->old_xid));
     case LLCX_LLGMM_IOV:
@@ -304,12 +312,17 @@ static bool pass_on(struct control *control, struct request *request)
 
 void control_take_request(struct control *control, struct request *request)
 {
-    bool for_bssgp = request->body.type >= LLCX_CELL_LIST && request->body.type <= LLCX_BSSGP_SEND;
+    int type = request->body.type;
 
     count(&control->core.counters, C_requests);
-    if (!for_bssgp && pass_on(control, request))
+    if (type >= LLCX_CELL_LIST && type <= LLCX_BSSGP_SEND)
+        cell_request_run(control, request);
+    else if (type == LLCX_WATCH_STRANGERS)
+        control->core.engine->watches_strangers = request->body.watch;
+    else if (type == INSPECT_MOBILE_LIST)
+        inspect_mobile_list(control, request);
+    else if (pass_on(control, request))
         return;
-    if (!for_bssgp || !cell_request_run(control, request))
-        count(&control->core.counters, C_requests_refused);
+    count_many(&control->core.counters, C_requests_refused, request->error[0] != '\0');
     request_answer(&control->core, request);
 }

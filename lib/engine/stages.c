@@ -125,8 +125,10 @@ static void commit_uplink(struct worker *worker, struct item *item)
     unsigned reports = mobile->reports;
 
     if (llc_rx_check(&worker->llc, &mobile->link, &item->rx, item->packet)) {
-        layer3_locate(worker, mobile, steering.cell);
+        layer3_hear(worker, mobile, steering.cell);
         llc_rx_commit(&worker->llc, &mobile->link, &item->rx, item->packet);
+    } else {
+        mobile->refused_frames++;
     }
     /* If the control core had no room for it, no decision will come. */
     if (steering.u_frame && mobile->reports == reports)

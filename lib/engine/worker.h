@@ -14,6 +14,8 @@
 #define WORKER_CELL_HINTS 4096
 /* Answers a second that each worker lets strangers have, of each kind. */
 #define STRANGER_RATE 100
+#define STRANGER_REPORT_RATE 1000
+#define WORKER_STRANGERS 1024
 
 /* The notes of a packet on its way to its owner. */
 struct __attribute__((may_alias)) steering {
@@ -53,6 +55,7 @@ struct worker {
     unsigned since_pool_check;
     bool has_signals; /* the control core's bell is to be rung at the end of this step */
     struct limiter stranger_xids;
+    struct limiter stranger_reports;
     struct limiter echoes;
     struct limiter error_indications;
     struct limiter extension_notices;
@@ -73,6 +76,7 @@ struct worker {
     struct gea_job tx_jobs[ENGINE_BURST];
     struct gea_tally tx_tally;
     uint32_t cell_hints[WORKER_CELL_HINTS];
+    uint32_t strangers[WORKER_STRANGERS]; /* who was reported, and in which second */
 };
 
 static inline struct worker *worker_of(struct llc_env *env)
@@ -122,7 +126,8 @@ extern const struct llc_ops layer3_ops;
 void layer3_take_g_pdu(struct worker *worker, struct mobile *mobile, struct rte_mbuf *payload);
 void layer3_take_stranger(struct worker *worker, const struct llc_header *header,
                           struct rte_mbuf *frame);
-void layer3_locate(struct worker *worker, struct mobile *mobile, struct llcx_cell cell);
+/* For each frame that is the mobile's and new. */
+void layer3_hear(struct worker *worker, struct mobile *mobile, struct llcx_cell cell);
 
 /* gn.c. Each takes the packet. */
 void gn_take_signalling(struct worker *worker, struct rte_mbuf *m,
@@ -144,6 +149,9 @@ void output_flush(struct worker *worker);
 /* commands.c */
 enum progress commands_run(struct worker *worker);
 void mobile_finish(struct worker *worker, struct mobile *mobile);
+
+/* inspect_mobiles.c. Adds to what inspect_subscriber() has begun. */
+void inspect_mobile(struct worker *worker, struct mobile *mobile, struct request *request);
 
 /* enforce.c: the worker's part of a request. */
 void mobile_end_context(struct worker *worker, struct mobile *mobile, struct context **place);

@@ -5,7 +5,7 @@
 
 static inline uint32_t ui_input(const struct llc_data *link, unsigned sapi, uint32_t number)
 {
-    return (link->iov_ui ^ (0x80000000U + ((uint32_t)sapi << 27))) + number;
+    return llc_ui_input(link->iov_ui, sapi, number);
 }
 
 /* The job that ciphers or deciphers a frame's information and FCS. */

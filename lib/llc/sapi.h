@@ -57,6 +57,12 @@ static inline bool llc_cr(enum llc_role sender, bool command)
     return (sender == LLC_SGSN) == command;
 }
 
+/* Annex A. `number` is N(U) with its overflow counter. */
+static inline uint32_t llc_ui_input(uint32_t iov_ui, unsigned sapi, uint32_t number)
+{
+    return (iov_ui ^ (0x80000000U + ((uint32_t)sapi << 27))) + number;
+}
+
 static inline enum llc_role llc_peer(enum llc_role role)
 {
     return role == LLC_SGSN ? LLC_MS : LLC_SGSN;

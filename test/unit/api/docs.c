@@ -47,6 +47,10 @@ static void expect_fields(const char *page, const char *owner, const char *secti
 
         cr_expect(names(row_of(page, owner), field->name), "%s lacks %s", owner, field->name);
         expect_range(row_of(glossary, field->name), field->min, field->max);
+        for (const struct api_field *const *item = field->items; item && *item; item++) {
+            cr_expect(names(row_of(glossary, field->name), (*item)->name), "%s", (*item)->name);
+            row_of(glossary, (*item)->name);
+        }
         for (unsigned i = 0; field->words && i < field->words->count; i++)
             cr_expect(!field->words->word[i] || names(page, field->words->word[i]), "%s is missing",
                       field->words->word[i]);
@@ -71,7 +75,7 @@ Test(docs, the_configuration_page_has_every_key_and_range)
 {
     const char *page = rig_source("docs/configuration.md");
 
-    for (const struct config_key *key = config_keys; key < config_keys + config_key_count; key++) {
+    for (const struct config_key *key = config_keys; key->name; key++) {
         char heading[32];
 
         snprintf(heading, sizeof(heading), "`[%s]`", key->section);

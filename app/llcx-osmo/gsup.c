@@ -1,0 +1,186 @@
+#include "app/llcx-osmo/gsup.h"
+
+#include "api/stream.h"
+#include "app/llcx-osmo/recovery.h"
+#include "base/bytes.h"
+
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <string.h>
+#include <unistd.h>
+
+#define INPUT_SIZE (IPA_HEADER + UINT16_MAX)
+#define OUTPUT_SIZE ((size_t)4 << 20)
+/* osmo-sgsn pings every 20 s. */
+#define SILENCE_TIME (60 * TIME_S)
+
+enum end {
+    SGSN,
+    HLR,
+    LISTENER
+};
+
+static struct {
+    int listener;
+    struct stream ends[2];
+    struct alarm silence;
+} gsup = {.listener = -1};
+
+/* Each end expects to say who it is to the other, so they come and go together. */
+void gsup_stop(void)
+{
+    stream_close(&gsup.ends[SGSN]);
+    stream_close(&gsup.ends[HLR]);
+    alarm_stop(&gsup.silence);
+}
+
+static void give_up(struct alarm *alarm)
+{
+    (void)alarm;
+    gsup.ends[SGSN].failure = ETIMEDOUT;
+}
+
+bool gsup_start(struct error *error)
+{
+    const struct settings *settings = &relay.settings;
+
+    if (!settings->hlr.s_addr)
+        return true;
+    gsup.silence.ring = give_up;
+    gsup.listener =
+        socket_bound(SOCK_STREAM, settings->address, settings->gsup_port, "address", error);
+    return gsup.listener >= 0;
+}
+
+void gsup_interests(struct pollfd interests[GSUP_SOCKETS])
+{
+    interests[SGSN] = stream_interest(&gsup.ends[SGSN]);
+    interests[HLR] = stream_interest(&gsup.ends[HLR]);
+    interests[LISTENER] = (struct pollfd){gsup.listener, POLLIN, 0};
+}
+
+/* osmo-sgsn does not bind this connection, so on our own host it has the kernel's choice. */
+static bool is_sgsn(struct in_addr source)
+{
+    const struct settings *settings = &relay.settings;
+
+    return source.s_addr == settings->sgsn.gb.s_addr ||
+           source.s_addr == settings->sgsn.gtp.s_addr ||
+           source.s_addr == settings->address.s_addr || source.s_addr == htonl(INADDR_LOOPBACK);
+}
+
+static bool open_end(enum end end, int descriptor)
+{
+    setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    return descriptor >= 0 && stream_open(&gsup.ends[end], descriptor, INPUT_SIZE, OUTPUT_SIZE);
+}
+
+static void accept_sgsn(void)
+{
+    struct sockaddr_in hlr = socket_address(relay.settings.hlr, relay.settings.hlr_port);
+    struct sockaddr_in from = {0};
+    int caller = accept4(gsup.listener, (struct sockaddr *)&from, &(socklen_t){sizeof(from)},
+                         SOCK_NONBLOCK | SOCK_CLOEXEC);
+
+    if (caller < 0)
+        return;
+    if (!is_sgsn(from.sin_addr) || (gsup.ends[SGSN].open && !gsup.ends[SGSN].failure)) {
+        tally(T_drop_unlisted_peer);
+        close(caller);
+        return;
+    }
+    gsup_stop();
+    if (!open_end(SGSN, caller) ||
+        !open_end(HLR, socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)))
+        gsup_stop();
+    else if (connect(gsup.ends[HLR].descriptor, (struct sockaddr *)&hlr, sizeof(hlr)) != 0 &&
+             errno != EINPROGRESS)
+        gsup.ends[HLR].failure = errno;
+    else
+        alarm_set(&gsup.silence, SILENCE_TIME);
+}
+
+/* False if the message is not to go on. */
+static bool act(enum end from, const struct gsup_message *message)
+{
+    struct subscriber *subscriber = subscriber_find(message->imsi);
+
+    if (from == HLR && message->type == GSUP_AUTH_INFO_RESULT &&
+        (subscriber = subscriber_need(message->imsi))) {
+        memcpy(subscriber->vectors, message->vectors, sizeof(subscriber->vectors));
+        subscriber->vector_count = message->vector_count;
+    } else if (subscriber &&
+               message->type == (from == HLR ? GSUP_CANCEL_REQUEST : GSUP_PURGE_REQUEST)) {
+        /* A Detach Request may be on its way by Gb. */
+        subscriber_forget_vectors(subscriber);
+        if (subscriber->mobile)
+            mobile_let_go(subscriber->mobile, from == HLR ? "cancellation" : "implicit-detach");
+        else
+            subscriber_tidy(subscriber);
+    } else if (from == SGSN && subscriber && subscriber->cancelling &&
+               (message->type == GSUP_CANCEL_RESULT || message->type == GSUP_CANCEL_ERROR)) {
+        recover_after_cancel(subscriber);
+        return false;
+    }
+    return true;
+}
+
+static void take_frame(enum end from, const uint8_t *frame, size_t length)
+{
+    struct gsup_message message;
+    bool parsed = gsup_parse(&message, frame, length);
+
+    if (!parsed)
+        tally(T_unparsed_gsup);
+    if (!parsed || act(from, &message)) {
+        relay.tallies[T_gsup_messages] += message.type != GSUP_NONE;
+        stream_write(&gsup.ends[!from], frame, length);
+    }
+    explicit_bzero(&message, sizeof(message));
+}
+
+void gsup_receive(unsigned socket)
+{
+    if (socket == LISTENER) {
+        accept_sgsn();
+        return;
+    }
+
+    struct stream *stream = &gsup.ends[socket];
+    if (!stream->open)
+        return;
+    stream_fill(stream);
+    if (socket == SGSN)
+        alarm_set(&gsup.silence, SILENCE_TIME);
+    for (;;) {
+        size_t held;
+        const uint8_t *frame = stream_input(stream, &held);
+        size_t length = IPA_HEADER + (held < IPA_HEADER ? 0 : get_be16(frame));
+
+        if (held < length)
+            return;
+        take_frame(socket, frame, length);
+        stream_take(stream, length);
+    }
+}
+
+void gsup_flush(void)
+{
+    for (enum end end = SGSN; end <= HLR && gsup.ends[end].open; end++) {
+        stream_flush(&gsup.ends[end]);
+        if (gsup.ends[end].failure) {
+            log_warning("GSUP to %s: %s", end == HLR ? "the HLR" : "osmo-sgsn",
+                        strerror(gsup.ends[end].failure));
+            gsup_stop();
+        }
+    }
+}
+
+bool gsup_cancel(const char *imsi)
+{
+    uint8_t frame[GSUP_CANCEL_SIZE];
+
+    if (gsup.ends[SGSN].open)
+        stream_write(&gsup.ends[SGSN], frame, gsup_encode_cancel(frame, imsi));
+    return gsup.ends[SGSN].open;
+}

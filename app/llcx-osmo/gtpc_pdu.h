@@ -1,0 +1,38 @@
+/* GTP-C version 1 (TS 29.060), as far as it concerns a context's tunnel. */
+#pragma once
+
+#include "app/llcx-osmo/reader.h"
+
+#include <netinet/in.h>
+
+#define GTPC_PORT 2123
+#define APN_SIZE 101
+/* One of each version, and a space. */
+#define PDP_ADDRESS_SIZE (INET_ADDRSTRLEN + INET6_ADDRSTRLEN)
+
+enum gtpc_type {
+    GTPC_CREATE_REQUEST = 16,
+    GTPC_CREATE_RESPONSE = 17,
+    GTPC_UPDATE_REQUEST = 18,
+    GTPC_UPDATE_RESPONSE = 19,
+    GTPC_DELETE_REQUEST = 20,
+};
+
+/* What is absent is 0, empty or NULL. */
+struct gtpc_message {
+    uint8_t type;
+    uint16_t sequence;
+    uint32_t teid; /* the header's */
+    bool rejected;
+    uint8_t nsapi;
+    uint32_t teid_data;
+    uint32_t teid_control;
+    uint32_t charging_id;
+    uint8_t *control_address; /* four octets in the datagram, to be rewritten */
+    uint8_t *user_address;
+    char imsi[IMSI_SIZE];
+    char apn[APN_SIZE];
+    char pdp_address[PDP_ADDRESS_SIZE];
+};
+
+bool gtpc_parse(struct gtpc_message *message, uint8_t *datagram, size_t length);

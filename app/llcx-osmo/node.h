@@ -1,0 +1,33 @@
+/* The connection to llcxd. */
+#pragma once
+
+#include "api/json_text.h"
+#include "app/llcx-osmo/relay.h"
+
+/* `reply` is NULL if the connection was lost first. */
+typedef void reply_handler(const json_t *reply, json_t *context);
+
+void node_start(void);
+void node_stop(void);
+struct pollfd node_interest(void);
+void node_receive(void);
+void node_flush(void);
+
+/* These release `fields`, which has no `cmd`, and `context`. Without llcxd they do nothing more. */
+void node_tell(const char *command, json_t *fields);
+void node_ask(const char *command, json_t *fields, reply_handler *handler, json_t *context);
+
+static inline bool is_granted(const json_t *reply)
+{
+    return json_is_true(json_object_get(reply, "ok"));
+}
+
+/* For a request that may well be refused. */
+static inline void ignore_reply(const json_t *reply, json_t *context)
+{
+    (void)reply, (void)context;
+}
+
+/* events.c */
+void events_begin(void);
+void events_take(const json_t *event);

@@ -1,0 +1,19 @@
+/* The real clocks, in nanoseconds. The protocols take their time as an argument instead. */
+#pragma once
+
+#include "base/nanos.h"
+
+#include <time.h>
+
+static inline uint64_t clock_read(clockid_t clock)
+{
+    struct timespec now;
+
+    clock_gettime(clock, &now);
+    return (uint64_t)now.tv_sec * TIME_S + (uint64_t)now.tv_nsec;
+}
+
+static inline uint64_t clock_now(void)
+{
+    return clock_read(CLOCK_MONOTONIC);
+}

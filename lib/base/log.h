@@ -1,0 +1,37 @@
+/* Lines on the standard error. Not for a worker's packet path: it takes a lock. */
+#pragma once
+
+#include "base/limiter.h"
+
+/* Each place in the code may write this many lines a second. */
+#define LOG_RATE 10
+
+enum log_level {
+    LOG_LEVEL_ERROR,
+    LOG_LEVEL_WARNING,
+    LOG_LEVEL_INFO,
+    LOG_LEVEL_DEBUG,
+    LOG_LEVELS
+};
+
+struct log_site {
+    struct limiter limiter;
+    unsigned withheld;
+};
+
+extern const char *const log_level_names[LOG_LEVELS];
+
+void log_set_level(enum log_level level);
+void log_write(struct log_site *site, enum log_level level, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+#define LOG_AT(level, ...)                    \
+    do {                                      \
+        static struct log_site site;          \
+        log_write(&site, level, __VA_ARGS__); \
+    } while (0)
+
+#define log_error(...) LOG_AT(LOG_LEVEL_ERROR, __VA_ARGS__)
+#define log_warning(...) LOG_AT(LOG_LEVEL_WARNING, __VA_ARGS__)
+#define log_info(...) LOG_AT(LOG_LEVEL_INFO, __VA_ARGS__)
+#define log_debug(...) LOG_AT(LOG_LEVEL_DEBUG, __VA_ARGS__)
