@@ -5,7 +5,8 @@ import struct
 from dataclasses import dataclass
 
 import ping
-from lab import Daemon, Host
+from lab import Host
+from osmocom import OsmoDaemon
 from wire import gtpu, require
 
 # The GGSN's end of its tun device, where the kernel answers pings.
@@ -21,13 +22,6 @@ LENGTHS = {CAUSE: 1, REORDERING: 1, RECOVERY: 1, TEID_DATA: 4, TEID_CONTROL: 4, 
 CLIENT_ADDRESS = "127.0.0.10"
 
 CONFIG = """\
-log stderr
- logging color 0
- logging timestamp 1
-line vty
- bind {address}
-ctrl
- bind {address}
 ggsn ggsn0
  gtp state-dir .
  gtp bind-ip {address}
@@ -69,17 +63,14 @@ def tbcd(digits: str) -> bytes:
     return bytes.fromhex((digits + "f" * (len(digits) % 2))[::-1])[::-1]
 
 
-class OsmoGgsn(Daemon):
+class OsmoGgsn(OsmoDaemon):
+    VTY_PORT = 4260
+
     def __init__(self, host: Host, address: str) -> None:
-        config = host.lab.folder / "osmo-ggsn.cfg"
-        config.write_text(CONFIG.format(address=address, gateway=GATEWAY))
-        super().__init__(host, "osmo-ggsn", "osmo-ggsn", "-c", config)
-        self.address = address
+        super().__init__(host, "osmo-ggsn", address, "notice",
+                         CONFIG.format(address=address, gateway=GATEWAY))
         self.client = host.udp(CLIENT_ADDRESS)
         self.sequence = 0
-
-    def is_ready(self) -> bool:
-        return self.host.listens(self.address, 4260)
 
     def create_context(self, imsi: str, nsapi: int, sgsn: str, teid: int) -> Tunnel:
         """Signalling stays with us, and the user plane goes to `sgsn`."""

@@ -15,6 +15,7 @@ from wire import require
 
 # Only a test that fails waits this long.
 PATIENCE = 60.0
+TICK = 0.1
 CLONE_NEWNET, SO_RCVBUFFORCE = 0x40000000, 33
 LIBC = ctypes.CDLL(None, use_errno=True)
 
@@ -144,6 +145,9 @@ class Lab(ExitStack):
         super().__init__()
         self.folder = folder
         self.running: list[Daemon] = []
+        # Each is called many times a second.
+        self.tickers: list[Callable[[], None]] = []
+        self.next_tick = 0.0
         self.selector = self.enter_context(selectors.DefaultSelector())
         self.callback(self.stop_all)
 
@@ -157,6 +161,10 @@ class Lab(ExitStack):
     def serve(self) -> None:
         for key, _ in self.selector.select(0.02):
             key.data()
+        if time.monotonic() >= self.next_tick:
+            self.next_tick = time.monotonic() + TICK
+            for tick in self.tickers:
+                tick()
         for daemon in self.running:
             if daemon.process.poll() is not None:
                 require(False, f"{daemon.name} exited with {daemon.process.returncode}: "
@@ -171,4 +179,5 @@ class Lab(ExitStack):
     def pause(self, seconds: float) -> None:
         """For pacing only."""
         end = time.monotonic() + seconds
-        self.wait_until(lambda: time.monotonic() >= end, "the pause is over")
+        while time.monotonic() < end:
+            self.serve()

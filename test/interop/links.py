@@ -67,30 +67,31 @@ class Unacknowledged(Link):
     def __init__(self, key: Optional[gea.Key], parameters: Optional[dict[int, int]] = None) -> None:
         super().__init__(key, parameters)
         self.receiver = Receiver(key)
+        self.sapi, self.nsapi = SAPI, NSAPI
         self.v_u = self.npdu = 0
         # Set while whole packets, of one frame each, may go missing.
         self.lossy = False
 
     def send(self, packet: bytes) -> None:
-        for pdu in sndcp.segment(NSAPI, self.npdu, packet, self.parameters[llc.N201_U]):
+        for pdu in sndcp.segment(self.nsapi, self.npdu, packet, self.parameters[llc.N201_U]):
             self.transmit(llc.encode(
-                llc.UI(SAPI, UPLINK_COMMAND, self.v_u % 512, pdu, e=bool(self.key)),
-                self.cipher(gea.ui_input(self.receiver.iov_ui, SAPI, self.v_u), gea.UPLINK)))
+                llc.UI(self.sapi, UPLINK_COMMAND, self.v_u % 512, pdu, e=bool(self.key)),
+                self.cipher(gea.ui_input(self.receiver.iov_ui, self.sapi, self.v_u), gea.UPLINK)))
             self.v_u += 1
         self.npdu += 1
 
     def take(self, unitdata: gb.Unitdata) -> None:
         header = llc.parse(unitdata.llc)
-        assert isinstance(header, llc.UI) and header.sapi == SAPI, header
-        missing = (header.nu - self.receiver.counts[SAPI]) % 512
+        assert isinstance(header, llc.UI) and header.sapi == self.sapi, header
+        missing = (header.nu - self.receiver.counts[self.sapi]) % 512
         if self.lossy and missing < 256:
-            self.receiver.counts[SAPI] += missing
-            self.receiver.reassemblers[NSAPI].npdu += missing
+            self.receiver.counts[self.sapi] += missing
+            self.receiver.reassemblers[self.nsapi].npdu += missing
         frame = self.receiver.frame(unitdata.llc)
         assert isinstance(frame, llc.UI)
         require(len(frame.info) <= self.parameters[llc.N201_U], "a UI frame exceeds N201-U")
         if packet := self.receiver.packet(unitdata, frame):
-            require(packet.nsapi == NSAPI, f"a packet came on NSAPI {packet.nsapi}")
+            require(packet.nsapi == self.nsapi, f"a packet came on NSAPI {packet.nsapi}")
             self.deliver(packet.data)
 
 

@@ -17,19 +17,17 @@ def new_key(algorithm: str, seed: int) -> Optional[gea.Key]:
     return gea.Key(algorithm, random.Random(seed).randbytes(8 if algorithm == "GEA3" else 16))
 
 
-class Mobile:
-    def __init__(self, bss: Bss, bvci: int, tlli: int, link: Link, address: str) -> None:
-        self.bvci, self.tlli, self.link, self.address = bvci, tlli, link, address
-        self.random = random.Random(tlli)
+class Pinger:
+    """The user of one PDP context."""
+
+    def __init__(self, link: Link, address: str, seed: int) -> None:
+        self.link, self.address = link, address
+        self.random = random.Random(seed)
         self.requests: list[ping.Echo] = []
         self.answered: list[int] = []
-        bss.mobiles[tlli] = self.receive
-        link.transmit = lambda frame: bss.uplink(self.bvci, self.tlli, frame)
+        # Pings from the network.
+        self.pinged: list[ping.Echo] = []
         link.deliver = self.take_reply
-
-    def receive(self, unitdata: gb.Unitdata) -> None:
-        require(unitdata.bvci == self.bvci, f"a frame came in the wrong cell, {unitdata.bvci}")
-        self.link.receive(unitdata)
 
     def ping(self, size: int) -> None:
         """`size` is that of the whole IP packet."""
@@ -39,6 +37,9 @@ class Mobile:
 
     def take_reply(self, packet: bytes) -> None:
         reply = ping.decode(packet)
+        if reply.type == ping.REQUEST:
+            self.pinged.append(reply)
+            return
         require(reply == self.requests[reply.sequence].reply(), "a reply differs from its ping")
         require(reply.sequence not in self.answered, "a reply came twice")
         self.answered.append(reply.sequence)
@@ -50,6 +51,18 @@ class Mobile:
     @property
     def has_every_reply(self) -> bool:
         return len(self.answered) == len(self.requests)
+
+
+class Mobile(Pinger):
+    def __init__(self, bss: Bss, bvci: int, tlli: int, link: Link, address: str) -> None:
+        super().__init__(link, address, tlli)
+        self.bvci, self.tlli = bvci, tlli
+        bss.mobiles[tlli] = self.receive
+        link.transmit = lambda frame: bss.uplink(self.bvci, self.tlli, frame)
+
+    def receive(self, unitdata: gb.Unitdata) -> None:
+        require(unitdata.bvci == self.bvci, f"a frame came in the wrong cell, {unitdata.bvci}")
+        self.link.receive(unitdata)
 
 
 class ControlPlane:

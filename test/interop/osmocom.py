@@ -52,21 +52,21 @@ class OsmoDaemon(Daemon):
     VTY_PORT: int
 
     def __init__(self, host: Host, name: str, address: str, level: str, config: str) -> None:
-        path = host.lab.folder / f"{name}.cfg"
-        path.write_text(COMMON.format(address=address, level=level) + config)
-        super().__init__(host, name, name, "-c", path)
+        self.config = host.lab.folder / f"{name}.cfg"
+        self.config.write_text(COMMON.format(address=address, level=level) + config)
+        super().__init__(host, name, name, "-c", self.config)
         self.address = address
 
     def is_ready(self) -> bool:
         return self.host.listens(self.address, self.VTY_PORT)
 
-    def vty(self, command: str) -> str:
+    def vty(self, *commands: str) -> str:
         with self.host.entered():
             line = socket.create_connection((self.address, self.VTY_PORT), PATIENCE)
         with line:
-            line.sendall(f"enable\n{command}\n".encode())
+            line.sendall("\n".join(["enable", *commands, ""]).encode())
             text = b""
-            while not (text.endswith(b"# ") and command.encode() in text):
+            while not (text.endswith(b"# ") and commands[-1].encode() in text):
                 chunk = line.recv(65536)
                 require(chunk, f"{self.name} closed its VTY")
                 text += chunk

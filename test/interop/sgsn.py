@@ -26,9 +26,10 @@ class Llcxd(Daemon):
         super().__init__(host, "llcxd", LLCXD, "--config", self.config, "--socket", self.socket)
 
     def start(self) -> None:
-        self.config.write_text("".join(
-            f"[{name}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())
-            for name, keys in self.sections.items()))
+        if self.sections:
+            self.config.write_text("".join(
+                f"[{name}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())
+                for name, keys in self.sections.items()))
         super().start()
 
     def is_ready(self) -> bool:

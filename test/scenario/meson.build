@@ -13,6 +13,7 @@ foreach name : [
     'gn',
     'flow_control',
     'frame_relay',
+    'inspection',
     'live_clients',
     'live_daemon',
     'live_ethdev',

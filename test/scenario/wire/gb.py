@@ -12,6 +12,7 @@ NS_CAUSE, NS_VCI, NS_NSEI = 0x00, 0x01, 0x04
 
 DL_UNITDATA, UL_UNITDATA, BVC_RESET, BVC_RESET_ACK, FLOW_CONTROL_BVC = 0x00, 0x01, 0x22, 0x23, 0x26
 BVCI, CAUSE, CELL_IDENTIFIER, IMSI, LLC_PDU, PDU_LIFETIME, TLLI = 4, 7, 8, 0x0D, 0x0E, 0x16, 0x1F
+SECOND_AREA = 60000
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,11 @@ class Unitdata:
 
     @property
     def imsi(self) -> Optional[str]:
-        if IMSI not in self.elements:
-            return None
-        return "".join(f"{octet:02x}"[::-1] for octet in self.elements[IMSI])[1:].rstrip("f")
+        return digits(self.elements[IMSI]) if IMSI in self.elements else None
+
+
+def digits(identity: bytes) -> str:
+    return "".join(f"{octet:02x}"[::-1] for octet in identity)[1:].rstrip("f")
 
 
 def tlv(tag: int, value: bytes) -> bytes:
@@ -61,9 +64,14 @@ def ns_unitdata(bvci: int, pdu: bytes) -> bytes:
     return struct.pack("!BxH", NS_UNITDATA, bvci) + pdu
 
 
+def routeing_area(bvci: int) -> bytes:
+    """PLMN 001-01 and LAC 1. The RAC is 2 from SECOND_AREA on."""
+    return bytes.fromhex("00f1100001") + bytes([1 + (bvci >= SECOND_AREA)])
+
+
 def cell_identifier(bvci: int) -> bytes:
-    """PLMN 001-01, LAC 1, RAC 1, and the BVCI as the cell identity."""
-    return tlv(CELL_IDENTIFIER, bytes.fromhex("00f110000101") + bvci.to_bytes(2, "big"))
+    """The BVCI is the cell identity."""
+    return tlv(CELL_IDENTIFIER, routeing_area(bvci) + bvci.to_bytes(2, "big"))
 
 
 def bvc_reset(bvci: int) -> bytes:
