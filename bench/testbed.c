@@ -1,6 +1,7 @@
 #include "bench/testbed.h"
 
 #include "drivers/ethdev/ethdev.h"
+#include "engine/gauges.h"
 
 #include <rte_arp.h>
 #include <rte_eth_ring.h>

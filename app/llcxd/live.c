@@ -2,10 +2,12 @@
 
 #include "api/listener.h"
 #include "api/server.h"
+#include "app/llcxd/metrics.h"
 #include "app/llcxd/script.h"
+#include "app/llcxd/telemetry.h"
+#include "drivers/capture/recorder.h"
 #include "node/node.h"
 
-#include <err.h>
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
@@ -50,31 +52,49 @@ static bool run_commands(struct daemon *daemon, struct api *api)
     return true;
 }
 
-static bool serve(struct daemon *daemon, struct error *error)
+static bool serve(struct daemon *daemon, const struct config *config, struct error *error)
 {
     struct api *api = api_create(daemon->node.engine);
-    bool well =
-        api ? script_connect(&daemon->script, api, NULL, error) : fail(error, "out of memory");
-    bool ready = well && run_commands(daemon, api);
+    struct recorder *recorder = recorder_create(daemon->node.engine, config);
+    bool well = api && recorder ? script_connect(&daemon->script, api, NULL, error)
+                                : fail(error, "out of memory");
 
+    if (well) {
+        api_set_recorder(api, recorder);
+        api_log_changes(api);
+    }
+
+    bool ready = well && run_commands(daemon, api);
     /* Which wipes the file's keys. */
     script_close(&daemon->script);
     daemon->script = (struct script){0};
     if (ready) {
-        warnx("ready on %s", daemon->listener.address.sun_path);
+        log_info("ready on %s", daemon->listener.address.sun_path);
         well = server_run(api, daemon->node.engine, daemon->listener.descriptor, daemon->signals,
                           error);
     }
     api_destroy(api);
+    recorder_destroy(recorder);
     return well;
 }
 
 static bool run_node(struct daemon *daemon, const struct config *config, struct error *error)
 {
+    struct error cause;
+
+    if (config->telemetry && !engine_want_telemetry(config->telemetry_prefix, &cause))
+        log_warning("no DPDK telemetry: %s; set XDG_RUNTIME_DIR, or [node] telemetry = no",
+                    cause.text);
     if (!node_open(&daemon->node, config, error))
         return false;
+    telemetry_mirror(daemon->node.engine);
 
-    bool well = serve(daemon, error);
+    struct metrics *metrics =
+        config->metrics.port ? metrics_open(daemon->node.engine, config, error) : NULL;
+    bool well = (metrics || !config->metrics.port) && serve(daemon, config, error);
+    metrics_close(metrics);
+    telemetry_mirror(NULL);
+
     unsigned leaked = node_close(&daemon->node);
     return well && (!leaked || fail(error, "internal error: %u buffers leaked", leaked));
 }

@@ -1,6 +1,7 @@
 #include "api/command_file.h"
 #include "api/config_file.h"
 #include "api/options.h"
+#include "api/request.h"
 #include "app/llcxd/live.h"
 #include "app/llcxd/replay.h"
 #include "fcs/fcs.h"
@@ -8,6 +9,7 @@
 
 #include <err.h>
 #include <errno.h>
+#include <inttypes.h>
 #include <signal.h>
 #include <stdlib.h>
 
@@ -19,15 +21,30 @@ static bool override(struct config *config, const char *key, const char *value, 
            fail(error, "--%s: %s", key, cause.text);
 }
 
+/* Only the requests' form: whether a mobile exists shows when they run. */
 static bool check(const struct options *options, struct error *error)
 {
     struct command_file commands = {0};
-    bool readable = !options->commands || command_file_read(&commands, options->commands, error);
+    size_t wrong = 0;
 
+    if (options->commands && !command_file_read(&commands, options->commands, error))
+        return false;
+    for (size_t i = 0; i < commands.count; i++) {
+        const struct command_line *line = &commands.lines[i];
+        struct api_request request;
+
+        if (!api_request_read(&request, line->text, line->length, true, error)) {
+            warnx("%s:%" PRIu64 ": %s", options->commands, (uint64_t)line->number, error->text);
+            wrong++;
+        }
+        json_decref(request.id);
+        explicit_bzero(request.primitive.kc, sizeof(request.primitive.kc));
+    }
     command_file_free(&commands);
-    if (readable)
-        printf("%s: ok\n", options->config);
-    return readable;
+    if (wrong)
+        return fail(error, "%s: %zu wrong request%s", options->commands, wrong,
+                    wrong == 1 ? "" : "s");
+    return printf("%s: ok\n", options->config) >= 0;
 }
 
 static bool run(const struct options *options, struct error *error)
@@ -41,8 +58,9 @@ static bool run(const struct options *options, struct error *error)
         return false;
     if (options->check)
         return check(options, error);
-    warnx("cipher %s, FCS %s, %u worker%s", gea_path(), fcs_path(), config.workers,
-          config.workers == 1 ? "" : "s");
+    log_set_level(config.log_level);
+    log_info("cipher %s, FCS %s, %u worker%s", gea_path(), fcs_path(), config.workers,
+             config.workers == 1 ? "" : "s");
     return options->replay ? replay(options, &config, error) : live(options, &config, error);
 }
 

@@ -9,7 +9,7 @@
 
 static const struct flag flags[] = {
     FLAG(config, "FILE", "the node's settings"),
-    FLAG(check, NULL, "check the settings, and exit"),
+    FLAG(check, NULL, "check the settings and any commands, and exit"),
     FLAG(socket, "PATH", "the JSON socket, in place of [node] socket"),
     FLAG(workers, "N", "how many workers, in place of [node] workers"),
     FLAG(commands, "FILE", "JSON requests to run, one a line"),

@@ -1,6 +1,8 @@
 #include "app/llcxd/replay.h"
 
 #include "app/llcxd/playback.h"
+#include "drivers/capture/recorder.h"
+#include "engine/gauges.h"
 
 #include <err.h>
 #include <inttypes.h>
@@ -9,6 +11,7 @@ struct node {
     struct engine *engine;
     struct capture *capture;
     struct api *api;
+    struct recorder *recorder;
     struct script script;
 };
 
@@ -28,8 +31,10 @@ static bool assemble(struct node *node, const struct options *options, const str
     engine_attach(node->engine, NET_GB, capture_driver(node->capture));
     engine_attach(node->engine, NET_GN, capture_driver(node->capture));
     node->api = api_create(node->engine);
-    if (!node->api)
+    node->recorder = recorder_create(node->engine, config);
+    if (!node->api || !node->recorder)
         return fail(error, "out of memory");
+    api_set_recorder(node->api, node->recorder);
     return script_connect(&node->script, node->api, options->events, error) &&
            (!options->threads || engine_start(node->engine, error));
 }
@@ -42,6 +47,7 @@ static unsigned dismantle(struct node *node)
     script_close(&node->script);
     if (node->api)
         api_destroy(node->api);
+    recorder_destroy(node->recorder);
     capture_close(node->capture);
     return node->engine ? engine_destroy(node->engine) : 0;
 }

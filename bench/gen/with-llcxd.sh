@@ -50,6 +50,7 @@ cat >"$folder/node.ini" <<END
 [node]
 max_subscribers = 1000000
 poll = $poll
+telemetry = no
 socket = $folder/socket
 [gb]
 $side

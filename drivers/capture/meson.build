@@ -1,8 +1,9 @@
 capture = declare_dependency(
     link_with: static_library(
         'capture',
-        files('capture.c', 'frames.c', 'interfaces.c', 'link.c', 'outbox.c', 'reader.c', 'source.c', 'writer.c'),
-        dependencies: [net, isal, pcap],
+        files('capture.c', 'frames.c', 'interfaces.c', 'link.c', 'outbox.c'),
+        files('pcapng.c', 'reader.c', 'recorder.c', 'source.c', 'writer.c'),
+        dependencies: [engine, isal, pcap],
     ),
-    dependencies: [net, isal, pcap],
+    dependencies: [engine, isal, pcap],
 )

@@ -92,8 +92,7 @@ static void dump(struct writer *writer, const struct letter *letter, const struc
     count(counters, C_capture_written);
 }
 
-/* The file has one link type, so a device's frames go in GRE to an address for documentation. */
-static struct net_peer peer_over_ip(const struct net_peer *peer, const struct net_address *own)
+struct net_peer writer_peer_over_ip(const struct net_peer *peer, const struct net_address *own)
 {
     struct net_peer made_up = {{{0x20, 0x01, 0x0d, 0xb8}}, peer->port, NET_FR_GRE};
 
@@ -110,7 +109,7 @@ bool writer_write(struct writer *writer, const struct letter *letter, struct cou
 {
     const struct config_side *side = &writer->config->side[letter->side];
     struct net_endpoint local = {side->address, (uint16_t)side->port};
-    const struct net_peer peer = peer_over_ip(&letter->peer, &side->address);
+    const struct net_peer peer = writer_peer_over_ip(&letter->peer, &side->address);
     uint8_t whole[FRAME_SIZE];
 
     if (!net_can_reach(&local, &peer)) {

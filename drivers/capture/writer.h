@@ -14,3 +14,6 @@ void writer_learn(struct writer *writer, enum net_side side, const struct net_ad
 bool writer_write(struct writer *writer, const struct letter *letter, struct counters *counters,
                   struct error *error);
 bool writer_flush(struct writer *writer, struct error *error);
+
+/* A file has one link type, so a device's frames go in GRE to an address for documentation. */
+struct net_peer writer_peer_over_ip(const struct net_peer *peer, const struct net_address *own);

@@ -56,6 +56,11 @@ static uint64_t tend(struct driver *driver, struct io *io)
     return due;
 }
 
+static bool has_link(struct driver *driver)
+{
+    return port_of(driver)->link_up;
+}
+
 static void *zeroed(size_t size)
 {
     void *memory = aligned_alloc(RTE_CACHE_LINE_SIZE, RTE_CACHE_LINE_ROUNDUP(size));
@@ -146,8 +151,11 @@ static bool start(struct port *port, const struct config *config, unsigned sides
 static struct driver *open_on(struct device *device, const struct config *config, unsigned sides,
                               struct rte_mempool *pool, struct error *error)
 {
-    static const struct driver_ops ops = {
-        .receive = receive_frames, .send = send_frames, .descriptor = descriptor_of, .tend = tend};
+    static const struct driver_ops ops = {.receive = receive_frames,
+                                          .send = send_frames,
+                                          .descriptor = descriptor_of,
+                                          .tend = tend,
+                                          .has_link = has_link};
     struct port *port = zeroed(sizeof(*port));
 
     if (!port) {

@@ -121,7 +121,7 @@ uint64_t lane_tend_waits(struct lane *lane, struct io *io)
         } else if (io->now >= wait->deadline) {
             struct packet_queue packets = end_wait(lane, wait);
 
-            count_many(io->counters, C_drop_neighbour_silent, packet_queue_free(&packets));
+            packet_queue_drop(&packets, io->counters, C_drop_neighbour_silent);
         }
     }
     for (unsigned i = 0; i < lane->wait_count; i++)

@@ -1,7 +1,7 @@
 /* The control core's part: errands, the neighbours' timers, and the link. */
 #include "drivers/ethdev/port.h"
 
-#include <err.h>
+#include "base/log.h"
 
 #define ERRANDS_AT_ONCE 64
 /* More than one, as a switch may not forward at once after the link comes up. */
@@ -82,8 +82,8 @@ static void watch_link(struct port *port, struct io *io)
 
     if (port->link_was_logged && up == port->link_up)
         return;
-    warnx("%s: the link is %s", device_is_on_kernel(device) ? device->interface : device->name,
-          up ? "up" : "down");
+    LOG_AT(up ? LOG_LEVEL_INFO : LOG_LEVEL_WARNING, "%s: the link is %s",
+           device_is_on_kernel(device) ? device->interface : device->name, up ? "up" : "down");
     count(io->counters, up ? C_link_came_up : C_link_went_down);
     port->link_was_logged = true;
     port->link_up = up;

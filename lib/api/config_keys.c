@@ -23,6 +23,15 @@ static bool read_mode(__rte_unused const struct config_key *key, const char *val
     return true;
 }
 
+static bool read_prefix(const struct config_key *key, const char *value, void *member,
+                        struct error *error)
+{
+    for (const char *p = value; *p; p++)
+        if (!isalnum((unsigned char)*p) && *p != '-' && *p != '_')
+            return fail(error, "may have only letters, digits, - and _");
+    return config_read_text(key, value, member, error);
+}
+
 static bool read_driver(__rte_unused const struct config_key *key, const char *value, void *member,
                         struct error *error)
 {
@@ -122,6 +131,11 @@ const struct config_key config_keys[] = {
     NODE(socket, config_read_text, .max = sizeof(((struct config *)0)->socket) - 1),
     NODE(socket_mode, read_mode),
     NODE(socket_group, config_read_text, .max = sizeof(((struct config *)0)->socket_group) - 1),
+    NODE(log_level, config_read_log_level),
+    NODE(telemetry, config_read_boolean),
+    NODE(telemetry_prefix, read_prefix, .max = sizeof(((struct config *)0)->telemetry_prefix) - 1),
+    KEY("metrics", port, metrics.port, NUMBER(1, 65535)),
+    KEY("metrics", address, metrics.address, config_read_address),
     SIDES(driver, read_driver),
     SIDES(address, read_own_address, .required = true),
     SIDES(port, NUMBER(1, 65535)),

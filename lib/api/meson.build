@@ -15,6 +15,7 @@ api_library = static_library(
         'listener.c',
         'names.c',
         'options.c',
+        'reports.c',
         'request.c',
         'server.c',
         'session.c',

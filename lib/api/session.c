@@ -1,8 +1,9 @@
 #include "api/session.h"
 
 #include "api/help.h"
-#include "api/request.h"
+#include "api/reports.h"
 #include "api/value.h"
+#include "base/log.h"
 
 #include <bsd/sys/queue.h>
 #include <string.h>
@@ -25,12 +26,15 @@ struct pending {
     const struct api_command *command; /* NULL if the request was wrong */
     json_t *id;
     uint64_t tag;
+    struct counter_scope scope;
     struct error error;
 };
 
 /* The engine replies in order, so one queue keeps the order of every session. */
 struct api {
     struct engine *engine;
+    struct recorder *recorder;
+    bool logs;
     LIST_HEAD(, api_session) sessions;
     unsigned first;
     unsigned count;
@@ -50,6 +54,16 @@ struct api *api_create(struct engine *engine)
     if (api)
         api->engine = engine;
     return api;
+}
+
+void api_set_recorder(struct api *api, struct recorder *recorder)
+{
+    api->recorder = recorder;
+}
+
+void api_log_changes(struct api *api)
+{
+    api->logs = true;
 }
 
 void api_destroy(struct api *api)
@@ -93,7 +107,15 @@ bool api_session_is_subscribed(const struct api_session *session)
 
 static bool is_for_engine(const struct pending *pending)
 {
-    return pending->command && pending->command->handler == API_ENGINE;
+    return pending->command && pending->command->type;
+}
+
+static struct counter_scope scope_of(const struct llcx_request *request)
+{
+    struct api_arguments arguments = api_arguments_of(request);
+
+    return (struct counter_scope){request->given & API_GIVEN_WORKER ? arguments.worker + 1 : 0,
+                                  arguments.side};
 }
 
 bool api_session_submit(struct api_session *session, const char *line, size_t length, uint64_t tag)
@@ -107,6 +129,11 @@ bool api_session_submit(struct api_session *session, const char *line, size_t le
     struct pending *pending = queued(api, api->count);
     bool good =
         api_request_read(&request, line, length, session->client.command_file, &pending->error);
+    enum api_handler handler = good ? request.command->handler : API_ENGINE;
+    if (handler == API_CAPTURE_START)
+        good = start_capture(api->recorder, &request.primitive, &pending->error);
+    else if (handler == API_STATS)
+        pending->scope = scope_of(&request.primitive);
     pending->session = session;
     pending->command = good ? request.command : NULL;
     pending->id = request.id;
@@ -119,10 +146,9 @@ bool api_session_submit(struct api_session *session, const char *line, size_t le
         return false;
     }
     /* Now and not with the reply, which the events of later requests may overtake. */
-    if (good && request.command->handler == API_SUBSCRIBE)
+    if (handler == API_SUBSCRIBE)
         session->client.subscribed = true;
-    session->awaits_report =
-        good && (request.command->handler == API_STATS || request.command->handler == API_HELP);
+    session->awaits_report = handler != API_ENGINE && handler != API_SUBSCRIBE;
     api->count++;
     session->pending++;
     return true;
@@ -146,47 +172,41 @@ static bool deliver(const struct api_session *session, const struct api_line *li
     return session->client.write(session->client.context, line);
 }
 
-static void write_fields(json_t *object, const struct api_field *const *fields,
-                         const struct llcx_event *event)
+/* Returns the error, or NULL. */
+static const char *report(struct api *api, struct pending *pending, json_t *reply)
 {
-    for (; *fields; fields++)
-        api_value_write(object, *fields, event);
+    enum api_handler handler = pending->command->handler;
+    bool good = true;
+
+    if (handler == API_STATS)
+        good = report_stats(reply, api->engine, pending->scope, &pending->error);
+    else if (handler == API_HELP)
+        api_help_write(reply);
+    else if (handler != API_SUBSCRIBE)
+        good = report_capture(reply, api->recorder, pending->command, &pending->error);
+    return good ? NULL : pending->error.text;
 }
 
-static void write_stats(json_t *reply, const struct engine *engine)
-{
-    struct engine_levels levels = engine_levels(engine);
-    json_t *counters = json_object();
-
-    for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
-        json_object_set_new(counters, counter_name(counter),
-                            json_integer((json_int_t)engine_counter(engine, counter)));
-    json_object_set_new(reply, "counters", counters);
-    json_object_set_new(reply, "levels",
-                        json_pack("{sI sI sI}", "subscribers", (json_int_t)levels.subscribers,
-                                  "contexts", (json_int_t)levels.contexts, "buffers_in_use",
-                                  (json_int_t)levels.buffers_in_use));
-}
-
-static void send_reply(struct api *api, const struct pending *pending,
-                       const struct llcx_event *answer)
+static void send_reply(struct api *api, struct pending *pending, const struct llcx_event *answer)
 {
     const char *error = pending->command ? NULL : pending->error.text;
     json_t *reply = json_object();
 
-    if (answer && answer->error[0])
-        error = answer->error;
     if (pending->id)
         json_object_set_nocheck(reply, "id", pending->id);
-    json_object_set_new_nocheck(reply, "ok", json_boolean(!error));
-    if (error)
-        json_object_set_new(reply, "error", json_string(error));
+    json_object_set_new_nocheck(reply, "ok", json_true());
+    if (answer && answer->error[0])
+        error = answer->error;
     else if (answer)
-        write_fields(reply, pending->command->reply, answer);
-    else if (pending->command->handler == API_STATS)
-        write_stats(reply, api->engine);
-    else if (pending->command->handler == API_HELP)
-        api_help_write(reply);
+        api_fields_write(reply, pending->command->reply, answer);
+    else if (!error)
+        error = report(api, pending, reply);
+    if (error) {
+        json_object_set_new_nocheck(reply, "ok", json_false());
+        json_object_set_new(reply, "error", json_string(error));
+    }
+    if (error && api->logs)
+        log_debug("a request was refused: %s", error);
 
     struct api_line line =
         line_of(error ? API_LINE_ERROR : API_LINE_OK, reply, api->output, sizeof(api->output));
@@ -232,7 +252,7 @@ static struct api_line event_line(const struct llcx_event *event, char *text, si
     json_t *object = json_object();
 
     json_object_set_new_nocheck(object, "event", json_string_nocheck(entry->name));
-    write_fields(object, entry->fields, event);
+    api_fields_write(object, entry->fields, event);
     return line_of(API_LINE_EVENT, object, text, size);
 }
 
@@ -256,6 +276,8 @@ static void publish(struct api *api, const struct llcx_event *event)
     struct api_line line = {0};
     struct api_session *session;
 
+    if (api->logs)
+        log_event(event);
     LIST_FOREACH (session, &api->sessions, link) {
         if (!session->client.subscribed)
             continue;

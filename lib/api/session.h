@@ -38,6 +38,12 @@ struct api_client {
 struct api *api_create(struct engine *engine);
 struct api_session *api_session_open(struct api *api, const struct api_client *client);
 
+/* Without a recorder, the capture commands are refused. */
+struct recorder;
+void api_set_recorder(struct api *api, struct recorder *recorder);
+/* From now on, changes of NS-VCs and cells are logged, and refusals. */
+void api_log_changes(struct api *api);
+
 /* Its unanswered requests still take effect. */
 void api_session_close(struct api_session *session);
 void api_destroy(struct api *api);

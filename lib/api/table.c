@@ -35,6 +35,18 @@ static const char *const cell_state_words[] = {
 
 static const char *const priority_words[] = {"low", "high"};
 
+static const char *const side_words[] = {[NET_GB + 1] = "gb", [NET_GN + 1] = "gn"};
+static const char *const driver_words[] = {
+    [CONFIG_DRIVER_SOCKET] = "socket", [CONFIG_DRIVER_ETHDEV] = "ethdev"};
+
+static const char *const capture_words[] = {
+    [RECORDER_IDLE] = "idle", [RECORDER_RUNNING] = "running", [RECORDER_STOPPED] = "stopped",
+    [RECORDER_FULL] = "full", [RECORDER_FAILED] = "failed",
+};
+
+static const struct api_words sides = {side_words, RTE_DIM(side_words)};
+static const struct api_words drivers = {driver_words, RTE_DIM(driver_words)};
+static const struct api_words capture_states = {capture_words, RTE_DIM(capture_words)};
 static const struct api_words algorithms = {algorithm_words, RTE_DIM(algorithm_words)};
 static const struct api_words cell_states = {cell_state_words, RTE_DIM(cell_state_words)};
 static const struct api_words causes = {cause_words, RTE_DIM(cause_words)};
@@ -57,13 +69,18 @@ static const struct api_field in_bss = FIELD(struct llcx_request, nsei, API_NUMB
     static const struct api_field in_##name = FIELD(struct llcx_request, name, __VA_ARGS__);
 #define OUT(name, ...) \
     static const struct api_field out_##name = FIELD(struct llcx_event, name, __VA_ARGS__);
-#define PART(type, part, field_kind, member, ...)                                               \
-    static const struct api_field type##_##part = {.name = #part,                               \
-                                                   .kind = (field_kind),                        \
-                                                   .offset = offsetof(struct llcx_event, pdu) + \
-                                                             offsetof(struct type, member),     \
-                                                   .size = sizeof(((struct type *)0)->member),  \
-                                                   .help = __VA_ARGS__};
+#define IN_PDU(outer, type, part, field_kind, member, ...)                     \
+    {                                                                          \
+        .name = #part, .kind = (field_kind),                                   \
+        .offset = offsetof(struct outer, pdu) + offsetof(struct type, member), \
+        .size = sizeof(((struct type *)0)->member), .help = __VA_ARGS__        \
+    }
+#define PART(type, part, ...)                                            \
+    _Static_assert(sizeof(struct type) <= LLCX_MAX_PDU, "fits a reply"); \
+    static const struct api_field type##_##part = IN_PDU(llcx_event, type, part, __VA_ARGS__);
+#define ARGUMENT(name, ...)                   \
+    static const struct api_field in_##name = \
+        IN_PDU(llcx_request, api_arguments, name, __VA_ARGS__);
 #define ITEMS(record, ...)                                                      \
     .stride = sizeof(struct record), .items = (const struct api_field *const[]) \
     {                                                                           \

@@ -1,7 +1,8 @@
 /* The commands, the events and their fields. Decoding, encoding and `help` all read these. */
 #pragma once
 
-#include "engine/llcx_primitives.h"
+#include "drivers/capture/recorder.h"
+#include "engine/gauges.h"
 
 #include <stddef.h>
 
@@ -19,7 +20,7 @@ enum api_kind {
     API_KEY,
     API_DIGITS,
     API_ADDRESS,
-    API_TEXT, /* in events only */
+    API_TEXT,
     API_WORD, /* one of `words`; the member holds its index */
 };
 
@@ -52,18 +53,39 @@ struct api_field {
     size_t stride;
 };
 
+/* What no primitive has. It lies in the request's `pdu`. */
+struct api_arguments {
+    uint32_t worker;
+    uint8_t side; /* plus 1 */
+    struct recorder_order capture;
+};
+
+#define API_GIVEN_TLLI (1U << 30)
+#define API_GIVEN_WORKER (1U << 31)
+
+static inline struct api_arguments api_arguments_of(const struct llcx_request *request)
+{
+    struct api_arguments arguments;
+
+    memcpy(&arguments, request->pdu, sizeof(arguments));
+    return arguments;
+}
+
 enum api_handler {
     API_ENGINE,
     API_SUBSCRIBE,
     API_STATS,
     API_HELP,
+    API_CAPTURE_START,
+    API_CAPTURE_STOP,
+    API_CAPTURE_STATUS,
 };
 
 /* The lists of fields end with NULL. */
 struct api_command {
     const char *name;
     const char *help;
-    int type; /* llcx_request_type or inspect_request_type */
+    int type; /* llcx_request_type or inspect_request_type; 0 if it is not for the engine */
     enum api_handler handler;
     const struct api_field *required[API_MAX_FIELDS + 1];
     const struct api_field *optional[API_MAX_FIELDS + 1];

@@ -10,5 +10,6 @@
 bool api_value_read(struct llcx_request *request, const struct api_field *field,
                     const json_t *value, struct error *error);
 
-/* Adds the field to the object, if this event has it. */
-void api_value_write(json_t *object, const struct api_field *field, const struct llcx_event *event);
+/* Adds to the object those of the fields that this event has. */
+void api_fields_write(json_t *object, const struct api_field *const *fields,
+                      const struct llcx_event *event);

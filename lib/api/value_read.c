@@ -11,9 +11,9 @@ static void store(void *member, size_t size, uint32_t value)
     if (size == sizeof(uint8_t))
         *(uint8_t *)member = (uint8_t)value;
     else if (size == sizeof(uint16_t))
-        *(uint16_t *)member = (uint16_t)value;
+        memcpy(member, &(uint16_t){(uint16_t)value}, size);
     else
-        *(uint32_t *)member = value;
+        memcpy(member, &value, size);
 }
 
 static int hex_digit(char c)
@@ -125,7 +125,7 @@ static bool read_word(const struct api_field *field, const char *text, void *mem
             strlcat(choices, i + 1 < words->count ? ", " : " or ", sizeof(choices));
         strlcat(choices, words->word[i], sizeof(choices));
     }
-    for (size_t i = 0; i < sizeof(withdrawn) / sizeof(withdrawn[0]); i++)
+    for (size_t i = 0; strstr(choices, "GEA") && i < sizeof(withdrawn) / sizeof(withdrawn[0]); i++)
         if (strcasecmp(text, withdrawn[i]) == 0)
             return fail(error, "%s: %s is broken and withdrawn; use %s", field->name, withdrawn[i],
                         choices);
@@ -179,6 +179,9 @@ bool api_value_read(struct llcx_request *request, const struct api_field *field,
         return read_tlli(field, text, member, error);
     case API_DIGITS:
         return read_digits(field, text, member, error);
+    case API_TEXT:
+        return (text[0] && strlcpy(member, text, field->size) < field->size) ||
+               fail(error, "%s: takes 1 to %" PRIu32 " octets", field->name, field->max);
     case API_ADDRESS:
         return read_address(field, text, member, error);
     case API_WORD:

@@ -109,7 +109,8 @@ static void put(json_t *object, const struct api_field *field, const struct llcx
         json_object_set_new_nocheck(object, field->name, value_of(field, event, member));
 }
 
-void api_value_write(json_t *object, const struct api_field *field, const struct llcx_event *event)
+static void write_field(json_t *object, const struct api_field *field,
+                        const struct llcx_event *event)
 {
     if (field->kind != API_LIST) {
         put(object, field, event, 0);
@@ -125,4 +126,11 @@ void api_value_write(json_t *object, const struct api_field *field, const struct
         json_array_append_new(list, record);
     }
     json_object_set_new_nocheck(object, field->name, list);
+}
+
+void api_fields_write(json_t *object, const struct api_field *const *fields,
+                      const struct llcx_event *event)
+{
+    for (; *fields; fields++)
+        write_field(object, *fields, event);
 }

@@ -1,5 +1,7 @@
 #include "base/counters.h"
 
+#include <string.h>
+
 static const struct {
     const char *name;
     const char *meaning;
@@ -17,4 +19,9 @@ const char *counter_name(enum counter counter)
 const char *counter_meaning(enum counter counter)
 {
     return table[counter].meaning;
+}
+
+bool counter_is_drop(enum counter counter)
+{
+    return strncmp(table[counter].name, "drop_", strlen("drop_")) == 0;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 enum counter {
@@ -17,6 +18,7 @@ struct counters {
 
 const char *counter_name(enum counter counter);
 const char *counter_meaning(enum counter counter);
+bool counter_is_drop(enum counter counter);
 
 static inline uint64_t counter_read(const struct counters *counters, enum counter counter)
 {

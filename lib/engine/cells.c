@@ -33,13 +33,15 @@ bool cells_init(struct cells *cells, const struct config *config, struct rte_rcu
     cells->capacity = capacity;
     cells->entries = rte_calloc_socket("cells", capacity, sizeof(*cells->entries), 0, socket_id);
     cells->index = create_index("cells", id, capacity, sizeof(struct cell_key), rcu, socket_id);
-    return cells->entries && cells->index;
+    return cells->entries && cells->index &&
+           traffic_init(&cells->traffic, capacity, config->workers);
 }
 
 void cells_free(struct cells *cells)
 {
     rte_hash_free(cells->index);
     rte_free(cells->entries);
+    traffic_free(&cells->traffic);
 }
 
 struct topology_cell *topology_cell(const struct topology *topology, struct llcx_cell id,
@@ -59,6 +61,14 @@ struct topology_cell *topology_cell(const struct topology *topology, struct llcx
     return &cells->entries[position];
 }
 
+bool topology_cell_is_open(const struct topology_cell *cell, struct llcx_cell *id)
+{
+    uint64_t state = LOAD(cell->state);
+
+    *id = (struct llcx_cell){(uint16_t)state, (uint16_t)(state >> 16)};
+    return state & UNBLOCKED;
+}
+
 struct topology_cell *topology_add_cell(struct topology *topology, struct llcx_cell id)
 {
     const struct cells *cells = topology_cells(topology);
@@ -68,6 +78,7 @@ struct topology_cell *topology_add_cell(struct topology *topology, struct llcx_c
     if (position < 0)
         return NULL;
     STORE(cells->entries[position].state, key.words[0]);
+    traffic_restart(&cells->traffic, (uint32_t)position);
     cell_flow_init(&cells->entries[position].flow);
     return &cells->entries[position];
 }

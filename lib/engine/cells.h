@@ -4,6 +4,7 @@
 #include "engine/cell_flow.h"
 #include "engine/config.h"
 #include "engine/llcx_primitives.h"
+#include "engine/traffic.h"
 
 #include <rte_rcu_qsbr.h>
 #include <stdatomic.h>
@@ -21,6 +22,7 @@ struct cells {
     struct rte_hash *index;
     struct topology_cell *entries;
     uint32_t capacity;
+    struct traffic_table traffic;
 };
 
 static inline const struct cells *topology_cells(const struct topology *topology)
@@ -55,6 +57,8 @@ size_t cells_heap_size(const struct config *config);
  * keep, with any initial value: while it is right, the look-up needs no hashing. */
 struct topology_cell *topology_cell(const struct topology *topology, struct llcx_cell id,
                                     uint32_t *hint);
+
+bool topology_cell_is_open(const struct topology_cell *cell, struct llcx_cell *id);
 
 /* For the control core. A cell starts blocked, and must not exist yet. NULL if there is no room. */
 struct topology_cell *topology_add_cell(struct topology *topology, struct llcx_cell id);

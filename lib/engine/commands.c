@@ -31,6 +31,7 @@ static void begin_tenure(struct worker *worker, struct mobile *mobile,
         mobile->heard_at = mobile_tick(worker->llc.now);
     }
     timer_set(&worker->timers, &mobile->timer, mobile->due);
+    gauge_add(&worker->core.usage.mobiles, 1);
     atomic_store_explicit(&mobile->tenure, command->tenure, memory_order_relaxed);
     if (worker->parked.head)
         stages_release_parked(worker, command->slot, command->tenure);
@@ -39,12 +40,13 @@ static void begin_tenure(struct worker *worker, struct mobile *mobile,
 static void end_tenure(struct worker *worker, struct mobile *mobile, uint16_t tenure)
 {
     timer_set(&worker->timers, &mobile->timer, TIME_NEVER);
+    gauge_add(&worker->core.usage.mobiles, (uint64_t)-1);
     atomic_store_explicit(&mobile->tenure, (uint16_t)(tenure + 1), memory_order_release);
 }
 
 void mobile_finish(struct worker *worker, struct mobile *mobile)
 {
-    count_many(&worker->core.counters, C_drop_llc_released, packet_queue_free(&mobile->held));
+    packet_queue_drop(&mobile->held, &worker->core.counters, C_drop_llc_released);
     llc_data_finish(&worker->llc, &mobile->link);
     while (mobile->contexts)
         mobile_end_context(worker, mobile, &mobile->contexts);

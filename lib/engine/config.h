@@ -1,6 +1,7 @@
 /* The node's settings, as docs/configuration.md describes them. */
 #pragma once
 
+#include "base/log.h"
 #include "gb/ns_config.h"
 #include "net/address.h"
 
@@ -66,6 +67,13 @@ struct config {
     char socket[108];
     unsigned socket_mode;
     char socket_group[64]; /* empty: the process's own */
+    unsigned log_level;
+    bool telemetry; /* DPDK's socket */
+    char telemetry_prefix[32];
+    struct {
+        struct net_address address;
+        unsigned port; /* 0: off */
+    } metrics;
     struct config_side side[NET_SIDES];
     struct ns_config ns;
     struct fr_config fr;
@@ -91,6 +99,10 @@ static inline struct config config_defaults(void)
         .pdu_lifetime = 10000,
         .socket = "/run/llcx/llcxd.sock",
         .socket_mode = 0600,
+        .log_level = LOG_LEVEL_INFO,
+        .telemetry = true,
+        .telemetry_prefix = "rte",
+        .metrics.address = net_address_from_ipv4((const uint8_t[]){127, 0, 0, 1}),
         .ns.timing = NS_TIMING_DEFAULTS,
         .fr = {.t392 = FR_T392, .n392 = 3, .n393 = 4},
         .side =

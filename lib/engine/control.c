@@ -56,6 +56,7 @@ static void flush(struct control *control)
 static void put_out(struct control *control, struct rte_mbuf *m)
 {
     control->out[control->out_count++] = m;
+    count_many(&control->core.counters, C_gb_tx_octets, m->data_len);
     if (control->out_count == CONTROL_TX_BURST)
         flush(control);
 }
@@ -104,7 +105,7 @@ static void answer_stranger(struct control *control, const struct signal *signal
     struct rte_mbuf *answer = NULL;
     struct net_peer peer;
 
-    if (cell && topology_path(topology, cell, tlli_hash(signal->tlli) | 1, &peer))
+    if (cell && topology_path(topology, cell, tlli_hash(signal->tlli) | 1, &peer, &(uint32_t){0}))
         answer = llme_answer_stranger(&control->llme, signal->report.frame);
 
     enum counter outcome = answer ? C_stranger_xids_answered : C_drop_unknown_tlli;
@@ -170,9 +171,9 @@ static void take_signal(struct control *control, const struct signal *signal)
         take_report(control, signal);
         break;
     case SIGNAL_GB_PDU:
-        signalling_receive(control->signalling, &packet_of(m)->peer, packet_data(m), m->data_len,
-                           control->llme.now);
-        rte_pktmbuf_free(m);
+        packet_drop(m, &control->core.counters,
+                    signalling_receive(control->signalling, &packet_of(m)->peer, packet_data(m),
+                                       m->data_len, control->llme.now));
         break;
     case SIGNAL_GTPU_ERROR:
         tunnels_take_error(control, m);

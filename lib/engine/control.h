@@ -63,6 +63,12 @@ struct control {
     unsigned group_worker;
     uint64_t workers_to_ring;
 
+    struct {
+        uint32_t mode;
+        uint32_t tlli;
+        uint64_t imsi;
+    } tapped;
+
     struct rte_mbuf *out[CONTROL_TX_BURST];
     unsigned out_count;
 };
@@ -107,6 +113,12 @@ bool request_check_qos(struct request *request);
 /* inspect_mobiles.c */
 void inspect_mobile_list(struct control *control, struct request *request);
 void inspect_subscriber(const struct subscriber *subscriber, struct request *request);
+void inspect_aim_tap(struct control *control, const struct request *request);
+/* After a subscriber's identities have changed, or it has gone. */
+void inspect_follow_with_tap(struct control *control, const struct subscriber *subscriber);
+
+/* inspect_node.c: those of inspect.h's requests that need no worker. */
+void inspect_node(struct control *control, struct request *request);
 
 /* cell_requests.c */
 bool cell_request_run(struct control *control, struct request *request);

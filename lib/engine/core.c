@@ -1,6 +1,8 @@
 /* A core's clock, its loop and its sleep. */
 #include "engine/core.h"
 
+#include "base/clock.h"
+
 #include <poll.h>
 #include <rte_lcore.h>
 #include <sched.h>
@@ -21,40 +23,51 @@ bool core_init(struct core *core, struct engine *engine, unsigned index,
 {
     core->engine = engine;
     core->step = step;
-    core->io =
-        (struct io){.core = index, .counters = &core->counters, .pool = engine->pool, .wake = wake};
+    core->io = (struct io){.core = index, .pool = engine->pool, .wake = wake};
     core->due = TIME_NEVER;
     core->deadline = TIME_NEVER;
     engine->cores[index] = core;
     return doorbell_init(&core->bell);
 }
 
+/* A step with work is followed by the next at once, so it has lasted until now. */
+static void measure_load(struct core *core, uint64_t now)
+{
+    struct core_usage *usage = &core->usage;
+    uint64_t window = now - atomic_load_explicit(&usage->load_at, memory_order_relaxed);
+
+    if (core->has_worked)
+        gauge_add(&usage->busy, now - core->io.now);
+    core->has_worked = false;
+    if (window < CORE_LOAD_WINDOW)
+        return;
+    usage->load_percent = ((usage->busy - usage->busy_at_load) * 100 + window / 2) / window;
+    usage->busy_at_load = usage->busy;
+    usage->load_at = now;
+}
+
 void core_begin(struct core *core)
 {
     struct engine *engine = core->engine;
-    struct timespec now;
 
+    core->tap_mode = atomic_load_explicit(&engine->tap.mode, memory_order_acquire);
     if (engine->clock == ENGINE_VIRTUAL_TIME) {
         core_follow(core, atomic_load(&engine->virtual_now));
         return;
     }
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    core->io.now = (uint64_t)now.tv_sec * TIME_S + (uint64_t)now.tv_nsec;
-}
 
-/* The sides may share a driver. */
-static unsigned driver_count(const struct engine *engine)
-{
-    return engine->driver[NET_GB] == engine->driver[NET_GN] ? 1 : NET_SIDES;
+    uint64_t now = clock_now();
+    measure_load(core, now);
+    core->io.now = now;
 }
 
 void core_end(struct core *core, uint64_t due)
 {
     struct engine *engine = core->engine;
 
-    for (unsigned i = 0; i < driver_count(engine); i++)
+    for (unsigned i = 0; i < port_count(engine); i++)
         if (engine->driver[i]->ops->tend)
-            due = time_min(due, engine->driver[i]->ops->tend(engine->driver[i], &core->io));
+            due = time_min(due, engine->driver[i]->ops->tend(engine->driver[i], core_io(core, i)));
     core->due = due;
     atomic_store_explicit(&core->deadline, due, memory_order_relaxed);
     if (core->has_events)
@@ -69,7 +82,9 @@ void core_send(struct core *core, enum net_side side, struct rte_mbuf **packets,
     if (!count)
         return;
     count_many(&core->counters, side == NET_GB ? C_gb_tx : C_gn_tx, count);
-    driver->ops->send(driver, &core->io, packets, count);
+    if (unlikely(core->tap_mode))
+        tap_output(core, packets, count);
+    driver->ops->send(driver, core_io(core, port_of_side(core->engine, side)), packets, count);
 }
 
 /* What can end a core's sleep. */
@@ -92,7 +107,7 @@ static struct wakers wakers_of(const struct core *core)
     /* In virtual time only the host brings input, and it rings. */
     if (!is_worker(core) || engine->clock == ENGINE_VIRTUAL_TIME)
         return wakers;
-    for (unsigned i = 0; i < driver_count(engine); i++) {
+    for (unsigned i = 0; i < port_count(engine); i++) {
         struct driver *driver = engine->driver[i];
         int descriptor = driver->ops->descriptor ? driver->ops->descriptor(driver, core->io.core)
                                                  : DRIVER_POLLED;
@@ -154,6 +169,7 @@ void *core_thread(void *argument)
             progress = nap(core, &wakers, idle_for);
         if (progress != PROGRESS_IDLE)
             worked_at = core->io.now;
+        core->has_worked = progress == PROGRESS_WORKED;
     }
     rte_thread_unregister();
     return NULL;

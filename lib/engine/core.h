@@ -6,6 +6,7 @@
 #include "engine/doorbell.h"
 #include "engine/engine.h"
 #include "engine/memory.h"
+#include "engine/tap.h"
 #include "engine/topology.h"
 
 #include <pthread.h>
@@ -17,17 +18,35 @@ enum progress {
     PROGRESS_WORKED,
 };
 
+#define CORE_LOAD_WINDOW TIME_S
+
+struct core_usage {
+    _Atomic uint64_t busy; /* ns */
+    _Atomic uint64_t load_at;
+    _Atomic uint64_t load_percent; /* of the window that ended then */
+    uint64_t busy_at_load;
+    _Atomic uint64_t mobiles;
+    _Atomic uint64_t cipher_batches;
+    _Atomic uint64_t cipher_frames;
+    _Atomic uint64_t cipher_octets;
+    _Atomic uint64_t cipher_lane_octets;
+};
+
 struct core {
     struct engine *engine;
     enum progress (*step)(struct core *core);
     struct io io;
     pthread_t thread;
     bool has_thread;
+    bool has_worked; /* in its last step */
+    uint32_t tap_mode;
     bool has_events;           /* the host's bell is to be rung at the end of this step */
     uint64_t due;              /* of the drivers' housekeeping and the core's own timers */
     _Atomic uint64_t deadline; /* `due`, for the host */
     struct doorbell bell;
+    struct core_usage usage;
     struct counters counters;
+    struct counters port_counters[NET_SIDES];
 };
 
 /* A worker's rings. Each has one producer and one consumer. */
@@ -41,6 +60,7 @@ struct engine {
     struct config config;
     enum engine_clock clock;
     unsigned id;
+    uint64_t created_at;
     struct driver *driver[NET_SIDES];
     struct core *cores[CONFIG_MAX_WORKERS + 1];
     struct worker_rings *rings;
@@ -56,6 +76,7 @@ struct engine {
     _Atomic bool watches_strangers;
     _Atomic uint64_t virtual_now;
 
+    struct tap tap;
     struct directory directory;
     struct slab contexts;
     struct slab abm_links;
@@ -66,6 +87,34 @@ struct engine {
 static inline struct core *control_core(const struct engine *engine)
 {
     return engine->cores[engine->config.workers];
+}
+
+/* The sides may share a driver, which is then the first port. */
+static inline unsigned port_of_side(const struct engine *engine, enum net_side side)
+{
+    return engine->driver[side] == engine->driver[NET_GB] ? NET_GB : side;
+}
+
+static inline unsigned port_count(const struct engine *engine)
+{
+    return port_of_side(engine, NET_GN) + 1;
+}
+
+/* For a call of that port's driver. */
+static inline struct io *core_io(struct core *core, unsigned port)
+{
+    core->io.counters = &core->port_counters[port];
+    return &core->io;
+}
+
+/* Not rte_ring_count(): both ends move while a third party looks, and if the consumer passes the
+ * tail that was read, that takes an empty ring for a full one. */
+static inline unsigned ring_level(const struct rte_ring *ring)
+{
+    uint32_t posted = __atomic_load_n(&ring->prod.tail, __ATOMIC_ACQUIRE);
+    uint32_t taken = __atomic_load_n(&ring->cons.tail, __ATOMIC_RELAXED);
+
+    return (int32_t)(posted - taken) > 0 ? posted - taken : 0;
 }
 
 bool core_init(struct core *core, struct engine *engine, unsigned index,

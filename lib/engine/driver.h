@@ -36,6 +36,9 @@ struct driver_ops {
 
     /* Optional. Housekeeping, once a loop on every core. Returns when it is next due. */
     uint64_t (*tend)(struct driver *driver, struct io *io);
+
+    /* Optional, and for any thread. */
+    bool (*has_link)(struct driver *driver);
 };
 
 #define DRIVER_NO_INPUT (-1)

@@ -2,10 +2,14 @@
 #include "engine/engine.h"
 #include "engine/pci.h"
 
+#include <fcntl.h>
 #include <rte_eal.h>
 #include <rte_errno.h>
 #include <rte_log.h>
 #include <sched.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 /* The variable that says where the EAL makes its folder. */
 #define RUNTIME "RUNTIME_DIRECTORY"
@@ -21,6 +25,42 @@ struct arguments {
     char devices[NET_SIDES][CONFIG_DEVICE_SIZE];
     unsigned device_count;
 };
+
+/* The folder stays locked while the EAL starts, as two that claim one socket at once both fail. */
+static struct {
+    int folder;
+    char prefix[64];
+} telemetry = {.folder = -1};
+
+/* The EAL does not start at all without its folder, so this goes the same way first. */
+bool engine_want_telemetry(const char *prefix, struct error *error)
+{
+    const char *base = getenv(RUNTIME);
+    char path[80]; /* a socket's path has room for its name after this */
+    struct stat folder;
+
+    if (!base)
+        base = getuid() == 0 ? "/var/run" : getenv("XDG_RUNTIME_DIR");
+    snprintf(path, sizeof(path), "%s/dpdk", base ? base : "/tmp");
+    if (strlen(path) + strlen(prefix) + 1 >= sizeof(path))
+        return fail(error, "%s/%s: the path is too long", path, prefix);
+    mkdir(path, 0700);
+    snprintf(path + strlen(path), sizeof(path) - strlen(path), "/%s", prefix);
+    mkdir(path, 0700);
+    if (stat(path, &folder) != 0 || access(path, W_OK | X_OK) != 0)
+        return fail(error, "%s: %s", path, strerror(errno));
+    if (folder.st_uid != geteuid())
+        return fail(error, "%s: it is another user's", path);
+    telemetry.folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (telemetry.folder < 0)
+        return fail(error, "%s: %s", path, strerror(errno));
+    /* Not for ever: a DPDK program with hugepage files may hold it for a while too. */
+    for (unsigned tries = 0; tries < 500 && flock(telemetry.folder, LOCK_EX | LOCK_NB) != 0;
+         tries++)
+        usleep(10000);
+    snprintf(telemetry.prefix, sizeof(telemetry.prefix), "--file-prefix=%s", prefix);
+    return true;
+}
 
 static void add(struct arguments *arguments, char *word)
 {
@@ -69,8 +109,8 @@ static bool allow_devices(struct arguments *arguments, const struct config *conf
     return true;
 }
 
-/* The EAL makes a folder that it will not use, and for all users but root in one place. It is
- * pointed where it cannot, and its complaint is not shown. */
+/* Without telemetry the EAL makes a folder that it will not use, and for all users but root in one
+ * place. It is pointed where it cannot, and its complaint is not shown. */
 static int start_without_trace(struct arguments *arguments)
 {
     const char *current = getenv(RUNTIME);
@@ -107,7 +147,8 @@ static bool start(struct arguments *arguments, struct error *error)
     char *words[] = {"--no-huge", "-m64", "--no-pci", "--no-shconf", "--iova-mode=va"};
     for (size_t i = 0; i < RTE_DIM(words); i++)
         add(arguments, words[i]);
-    return start_without_trace(arguments) >= 0 ||
+    return (telemetry.folder < 0 ? start_without_trace(arguments)
+                                 : rte_eal_init(arguments->count, arguments->word)) >= 0 ||
            fail(error, "cannot start DPDK: %s", rte_strerror(rte_errno));
 }
 
@@ -116,7 +157,8 @@ bool engine_start_eal(const struct config *config, struct error *error)
     static bool started;
     static bool has_pci;
     struct arguments arguments = {
-        .word = {"llcx", "--lcores", arguments.lcores, "--no-telemetry", "--log-level=*:error"},
+        .word = {"llcx", "--lcores", arguments.lcores,
+                 telemetry.folder < 0 ? "--no-telemetry" : telemetry.prefix, "--log-level=*:error"},
         .count = 5};
     cpu_set_t allowed;
     int node;
@@ -130,8 +172,16 @@ bool engine_start_eal(const struct config *config, struct error *error)
     while (!CPU_ISSET(cpu, &allowed))
         cpu++;
     snprintf(arguments.lcores, sizeof(arguments.lcores), "0@%d", cpu);
-    if (!allow_devices(&arguments, config, error) || !start(&arguments, error))
+
+    bool running = allow_devices(&arguments, config, error) && start(&arguments, error);
+    if (telemetry.folder >= 0)
+        close(telemetry.folder);
+    telemetry.folder = -1;
+    if (!running)
         return false;
+    if (!packet_reserve_fields())
+        return fail(error, "a port's driver has taken the mbuf's spare fields: %s",
+                    rte_strerror(rte_errno));
 
     /* The EAL has pinned this thread, and the cores would inherit that. */
     sched_setaffinity(0, sizeof(allowed), &allowed);

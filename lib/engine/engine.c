@@ -1,4 +1,5 @@
 /* Making, running and ending an engine. */
+#include "base/clock.h"
 #include "engine/control.h"
 #include "engine/host.h"
 #include "engine/worker.h"
@@ -168,6 +169,7 @@ static void free_engine(struct engine *engine)
     for (unsigned i = 0; i < engine->config.workers && engine->cores[i]; i++)
         worker_destroy(worker_at(engine, i));
     doorbell_close(&engine->host_bell);
+    tap_free(&engine->tap);
     directory_free(&engine->directory);
     if (engine->topology)
         topology_destroy(engine->topology);
@@ -200,7 +202,11 @@ struct engine *engine_create(const struct config *config, enum engine_clock cloc
         fail(error, "out of memory");
         return NULL;
     }
-    *engine = (struct engine){.config = *config, .clock = clock, .id = engines++};
+    *engine = (struct engine){.config = *config,
+                              .clock = clock,
+                              .id = engines++,
+                              .created_at = clock_now(),
+                              .tap.waits = clock == ENGINE_VIRTUAL_TIME};
     fill_in_defaults(&engine->config);
     if (engine_start_eal(devices_of(engine), error) &&
         heap_create(&engine->heap, engine->id, heap_size(&engine->config), error) &&
@@ -258,13 +264,4 @@ struct rte_mempool *engine_pool(struct engine *engine)
 void engine_attach(struct engine *engine, enum net_side side, struct driver *driver)
 {
     engine->driver[side] = driver;
-}
-
-struct engine_levels engine_levels(const struct engine *engine)
-{
-    const struct control *control = control_of(engine);
-
-    return (struct engine_levels){.subscribers = control->subscriber_count,
-                                  .contexts = control->context_count,
-                                  .buffers_in_use = rte_mempool_in_use_count(engine->pool)};
 }

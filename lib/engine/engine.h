@@ -22,6 +22,9 @@ enum engine_clock {
  * but for the PCI devices that `config` names. That may be NULL. */
 bool engine_start_eal(const struct config *config, struct error *error);
 
+/* Has the EAL open its telemetry socket when it starts. False if its folder cannot be had. */
+bool engine_want_telemetry(const char *prefix, struct error *error);
+
 /* Whether a PCI device must reach the buffers, and if so its NUMA node, or -1 for any. */
 bool engine_dma_node(const struct config *config, int *node);
 
@@ -70,15 +73,3 @@ int engine_descriptor(struct engine *engine);
 
 /* The set in which the host itself counts. */
 struct counters *engine_host_counters(struct engine *engine);
-
-/* A counter's sum over the cores and the host. Reading stalls no core. */
-uint64_t engine_counter(const struct engine *engine, enum counter counter);
-
-/* What the control core holds at the moment. */
-struct engine_levels {
-    unsigned subscribers;
-    unsigned contexts;
-    unsigned buffers_in_use;
-};
-
-struct engine_levels engine_levels(const struct engine *engine);

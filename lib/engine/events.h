@@ -16,15 +16,9 @@ enum event_urgency {
     EVENT_OF_STATE = EVENT_RING_SIZE,
 };
 
-/* Not rte_ring_count(): both ends move while we look, and if the host passes the tail that we have
- * read, that takes an empty ring for a full one. */
 static inline bool event_has_room(const struct core *core, enum event_urgency urgency)
 {
-    const struct rte_ring *ring = core->engine->events;
-    uint32_t posted = __atomic_load_n(&ring->prod.tail, __ATOMIC_ACQUIRE);
-    uint32_t taken = __atomic_load_n(&ring->cons.tail, __ATOMIC_RELAXED);
-
-    return (int32_t)(posted - taken) < (int32_t)urgency;
+    return ring_level(core->engine->events) < urgency;
 }
 
 /* A cleared event, or NULL; the loss is then counted, and the host told. */

@@ -43,7 +43,7 @@ static bool may_complain(struct worker *worker, struct rte_mbuf *m, struct limit
         worker_drop(worker, m, why);
         return false;
     }
-    count(&worker->core.counters, why);
+    packet_blame(m, &worker->core.counters, why);
     packet_of(m)->peer.port = GTPU_PORT; /* 4.4.2.4, 4.4.2.5 */
     return true;
 }

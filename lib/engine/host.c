@@ -2,6 +2,7 @@
 #include "engine/host.h"
 
 #include "engine/events.h"
+#include "engine/gauges.h"
 
 #include <bsd/string.h>
 
@@ -125,13 +126,4 @@ int engine_descriptor(struct engine *engine)
 struct counters *engine_host_counters(struct engine *engine)
 {
     return &engine->host->counters;
-}
-
-uint64_t engine_counter(const struct engine *engine, enum counter counter)
-{
-    uint64_t sum = counter_read(&engine->host->counters, counter);
-
-    for (unsigned i = 0; i <= engine->config.workers; i++)
-        sum += counter_read(&engine->cores[i]->counters, counter);
-    return sum;
 }

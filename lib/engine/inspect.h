@@ -2,11 +2,17 @@
  * fill `pdu`, are free to change. */
 #pragma once
 
-#include "engine/llcx_primitives.h"
+#include "engine/gauges.h"
 
+/* A list's cursor is in `reference`. */
 enum inspect_request_type {
-    INSPECT_MOBILE_LIST = 0x100, /* ; cursor, imsi */
-    INSPECT_MOBILE_SHOW,         /* tlli */
+    INSPECT_MOBILE_SHOW = 0x100, /* tlli */
+    INSPECT_MOBILE_LIST,         /* ; imsi */
+    INSPECT_WORKER_LIST,
+    INSPECT_PORT_LIST,
+    INSPECT_NSVC_LIST,
+    INSPECT_CELL_STATS,
+    INSPECT_TAP, /* tlli, imsi, and the tap's mode as the reference */
 };
 
 #define INSPECT_MOBILES_PER_PAGE 50
@@ -50,5 +56,43 @@ struct mobile_status {
     } contexts[11];
 };
 
-_Static_assert(sizeof(struct mobile_page) <= LLCX_MAX_PDU, "fits a reply");
-_Static_assert(sizeof(struct mobile_status) <= LLCX_MAX_PDU, "fits a reply");
+struct worker_page {
+    uint32_t next;
+    uint32_t count;
+    struct worker_status workers[12];
+};
+
+struct port_page {
+    uint32_t count;
+    struct port_status ports[NET_SIDES];
+};
+
+struct nsvc_page {
+    uint32_t next;
+    uint32_t count;
+    struct nsvc_status {
+        char endpoint[NS_ENDPOINT_TEXT];
+        uint16_t nsei;
+        uint16_t nsvci;
+        uint8_t signalling_weight;
+        uint8_t data_weight;
+        bool up;
+        bool blocked;
+        bool alive;
+        struct traffic_sums traffic;
+    } nsvcs[12];
+};
+
+struct cell_page {
+    uint32_t next;
+    uint32_t count;
+    struct cell_status {
+        struct llcx_cell cell;
+        uint8_t cell_id[8];
+        bool blocked;
+        bool limited;
+        uint64_t bucket_octets;
+        uint64_t leak_bits;
+        struct traffic_sums traffic;
+    } cells[24];
+};

@@ -206,7 +206,6 @@ struct llcx_request {
     uint8_t suspend_reference;
     uint8_t bssgp_cause;
     bool watch;
-    uint32_t cursor; /* the JSON API's own */
     uint8_t reserved[128];
     uint16_t pdu_length;
     uint8_t pdu[LLCX_MAX_PDU];

@@ -13,10 +13,8 @@ static void flush_side(struct worker *worker, enum net_side side)
 {
     struct batch *out = &worker->out[side];
 
-    if (side == NET_GB && worker->tx_tally.jobs) {
-        gea_run(worker->tx_jobs, worker->tx_tally.jobs);
-        worker->tx_tally = (struct gea_tally){0};
-    }
+    if (side == NET_GB && worker->tx_tally.jobs)
+        worker_cipher(worker, worker->tx_jobs, &worker->tx_tally);
     core_send(&worker->core, side, out->packets, out->count);
     out->count = 0;
 }
@@ -32,6 +30,8 @@ void output_put(struct worker *worker, enum net_side side, struct rte_mbuf *m)
     struct batch *out = &worker->out[side];
 
     out->packets[out->count++] = m;
+    count_many(&worker->core.counters, side == NET_GB ? C_gb_tx_octets : C_gn_tx_octets,
+               m->data_len);
     if (out->count == (side == NET_GB && worker->tx_tally.jobs ? worker->burst : SEND_BURST))
         flush_side(worker, side);
 }
@@ -120,6 +120,7 @@ void output_downlink(struct worker *worker, struct mobile *mobile)
     const struct engine *engine = worker->core.engine;
     struct topology_cell *cell = NULL;
     struct net_peer peer;
+    uint32_t nsvc = 0;
     struct llc_tx tx;
 
     /* Planning comes first, since for a suspended mobile it is what pages. */
@@ -133,7 +134,7 @@ void output_downlink(struct worker *worker, struct mobile *mobile)
             continue;
         }
         if (!cell && !((cell = cell_of(worker, mobile)) &&
-                       topology_path(engine->topology, cell, mobile->selector, &peer)))
+                       topology_path(engine->topology, cell, mobile->selector, &peer, &nsvc)))
             wait = RETRY_TIME;
         else if (cell_flow_is_limited(&cell->flow) || mobile->paced)
             wait = lease(worker, mobile, cell, &tx);
@@ -144,11 +145,17 @@ void output_downlink(struct worker *worker, struct mobile *mobile)
                        worker->llc.now + (wait && wait < RETRY_TIME ? wait : RETRY_TIME));
             return;
         }
+
+        unsigned length = frame->data_len;
         mobile->downlink_frames++;
+        worker_count_frame(worker, nsvc, mobile->cell_hint, TRAFFIC_DOWNLINK, length);
 
         bool enough = job->length && gea_tally_add(&worker->tx_tally, job, worker->burst);
         downlink_wrap(frame, &peer, mobile->cell.bvci, &mobile->identity, &mobile->radio, service,
                       worker->llc.now);
+        if (unlikely(worker->core.tap_mode))
+            tap_downlink(&worker->core, (uint32_t)(mobile - engine->mobiles), frame,
+                         job->length ? length : 0);
         output_put(worker, NET_GB, frame);
         if (enough)
             flush_side(worker, NET_GB);

@@ -79,6 +79,7 @@ static struct subscriber *assign(struct control *control, struct request *reques
     set_key(control, subscriber, &request->body);
     if (request->body.imsi[0])
         subscriber->imsi = imsi_number(request->body.imsi);
+    inspect_follow_with_tap(control, subscriber);
     return subscriber;
 }
 
@@ -319,8 +320,8 @@ void control_take_request(struct control *control, struct request *request)
         cell_request_run(control, request);
     else if (type == LLCX_WATCH_STRANGERS)
         control->core.engine->watches_strangers = request->body.watch;
-    else if (type == INSPECT_MOBILE_LIST)
-        inspect_mobile_list(control, request);
+    else if (type >= INSPECT_MOBILE_LIST && type <= INSPECT_TAP)
+        inspect_node(control, request);
     else if (pass_on(control, request))
         return;
     count_many(&control->core.counters, C_requests_refused, request->error[0] != '\0');

@@ -79,10 +79,10 @@ static void pvc_changed(void *context, const struct net_peer *pvc, bool up, uint
     ns_set_link(((struct signalling *)context)->ns, pvc, up, now);
 }
 
-/* In the words of the configuration. */
-static void describe(const struct signalling *signalling, const struct net_peer *peer, char *text,
-                     size_t size)
+void signalling_describe(const struct fr_config *fr, const struct net_peer *peer,
+                         char text[NS_ENDPOINT_TEXT])
 {
+    const size_t size = NS_ENDPOINT_TEXT;
     char address[NET_ADDRESS_TEXT];
 
     net_address_format(&peer->address, address);
@@ -91,8 +91,8 @@ static void describe(const struct signalling *signalling, const struct net_peer 
     else if (peer->bearer == NET_FR_GRE)
         (void)snprintf(text, size, "gre=%s dlci=%u", address, peer->port);
     else
-        (void)snprintf(text, size, "device=%s dlci=%u",
-                       signalling->fr_config.devices[fr_device_of(peer)], peer->port);
+        (void)snprintf(text, size, "device=%s dlci=%u", fr->devices[fr_device_of(peer)],
+                       peer->port);
 }
 
 static void notify(void *context, const struct ns_notice *notice)
@@ -111,7 +111,7 @@ static void notify(void *context, const struct ns_notice *notice)
     };
 
     if (notice->peer)
-        describe(signalling, notice->peer, event.endpoint, sizeof(event.endpoint));
+        signalling_describe(&signalling->fr_config, notice->peer, event.endpoint);
     if (notice->pdu)
         memcpy(event.pdu, notice->pdu, event.pdu_length);
     signalling->host.event(signalling->host.context, &event);
@@ -172,11 +172,13 @@ void signalling_destroy(struct signalling *signalling)
     free(signalling);
 }
 
-void signalling_receive(struct signalling *signalling, const struct net_peer *peer,
-                        const uint8_t *pdu, size_t length, uint64_t now)
+enum counter signalling_receive(struct signalling *signalling, const struct net_peer *peer,
+                                const uint8_t *pdu, size_t length, uint64_t now)
 {
-    if (peer->bearer == NET_UDP || fr_receive(signalling->fr, peer, pdu, length, now))
-        count(signalling->host.counters, ns_receive(signalling->ns, peer, pdu, length, now));
+    enum counter outcome =
+        peer->bearer == NET_UDP ? C_fr_rx : fr_receive(signalling->fr, peer, pdu, length, now);
+
+    return outcome == C_fr_rx ? ns_receive(signalling->ns, peer, pdu, length, now) : outcome;
 }
 
 uint64_t signalling_run_timers(struct signalling *signalling, uint64_t now)
@@ -190,4 +192,9 @@ uint64_t signalling_run_timers(struct signalling *signalling, uint64_t now)
 struct cell_signalling *signalling_cells(struct signalling *signalling)
 {
     return signalling->cells;
+}
+
+const struct ns *signalling_ns(const struct signalling *signalling)
+{
+    return signalling->ns;
 }

@@ -18,11 +18,16 @@ struct signalling *signalling_create(const struct config *config, struct topolog
 void signalling_destroy(struct signalling *signalling);
 
 /* Any datagram from a listed Gb peer that is not a well-formed UL-UNITDATA of a usable cell on a
- * usable NS-VC. Each is counted once, as consumed or as a drop. */
-void signalling_receive(struct signalling *signalling, const struct net_peer *peer,
-                        const uint8_t *pdu, size_t length, uint64_t now);
+ * usable NS-VC. Returns the counter that says what became of it. */
+enum counter signalling_receive(struct signalling *signalling, const struct net_peer *peer,
+                                const uint8_t *pdu, size_t length, uint64_t now);
 
 /* Runs the timers that are due, and returns when the next one is. Cheap when none is. */
 uint64_t signalling_run_timers(struct signalling *signalling, uint64_t now);
 
 struct cell_signalling *signalling_cells(struct signalling *signalling);
+const struct ns *signalling_ns(const struct signalling *signalling);
+
+/* An NS-VC's far end, in the words of the configuration. */
+void signalling_describe(const struct fr_config *fr, const struct net_peer *peer,
+                         char text[NS_ENDPOINT_TEXT]);

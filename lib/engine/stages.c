@@ -125,6 +125,8 @@ static void commit_uplink(struct worker *worker, struct item *item)
     unsigned reports = mobile->reports;
 
     if (llc_rx_check(&worker->llc, &mobile->link, &item->rx, item->packet)) {
+        if (unlikely(worker->core.tap_mode) && item->rx.deciphered)
+            tap_deciphered(&worker->core, item->packet);
         layer3_hear(worker, mobile, steering.cell);
         llc_rx_commit(&worker->llc, &mobile->link, &item->rx, item->packet);
     } else {
@@ -181,8 +183,7 @@ static void decipher_and_commit(struct worker *worker)
     bool ciphered = worker->rx_tally.jobs;
 
     if (ciphered)
-        gea_run(worker->rx_jobs, worker->rx_tally.jobs);
-    worker->rx_tally = (struct gea_tally){0};
+        worker_cipher(worker, worker->rx_jobs, &worker->rx_tally);
     worker->item_count = 0;
 
     for (unsigned i = 0; i < count; i++) {

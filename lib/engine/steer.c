@@ -15,6 +15,7 @@ struct last_peer {
     bool known;
     bool listed;
     int nsei;
+    uint32_t nsvc;
 };
 
 static void identify(const struct engine *engine, const struct packet *packet,
@@ -27,7 +28,7 @@ static void identify(const struct engine *engine, const struct packet *packet,
     last->listed = packet->peer.bearer == NET_FR_DEVICE ||
                    config_lists_peer(&engine->config.side[packet->side], &packet->peer.address);
     if (last->listed && packet->side == NET_GB)
-        last->nsei = topology_nsei_of(engine->topology, &packet->peer);
+        last->nsei = topology_nsei_of(engine->topology, &packet->peer, &last->nsvc);
 }
 
 static void sort(struct sorted *sorted, struct rte_mbuf *m, uint32_t key, struct llcx_cell cell)
@@ -46,15 +47,18 @@ static uint32_t *hint_for(struct worker *worker, struct rte_mbuf *m)
     return &worker->cell_hints[(sender * 61U + get_be16(packet_data(m) + 2)) % WORKER_CELL_HINTS];
 }
 
-static void parse_gb(struct worker *worker, struct rte_mbuf *m, int nsei, struct sorted *sorted)
+static void parse_gb(struct worker *worker, struct rte_mbuf *m, const struct last_peer *from,
+                     struct sorted *sorted)
 {
     struct ul_unitdata unitdata;
     bool data = ul_unitdata_decode(&unitdata, packet_data(m), m->data_len);
 
-    if (data && nsei >= 0) {
-        struct llcx_cell cell = {(uint16_t)nsei, unitdata.bvci};
+    if (data && from->nsei >= 0) {
+        struct llcx_cell cell = {(uint16_t)from->nsei, unitdata.bvci};
+        uint32_t *hint = hint_for(worker, m);
 
-        if (topology_cell(worker->core.engine->topology, cell, hint_for(worker, m))) {
+        if (topology_cell(worker->core.engine->topology, cell, hint)) {
+            worker_count_frame(worker, from->nsvc, *hint, TRAFFIC_UPLINK, unitdata.length);
             packet_narrow(m, unitdata.frame, unitdata.length);
             sort(sorted, m, unitdata.tlli, cell);
             return;
@@ -138,8 +142,11 @@ static uint64_t steer(struct worker *worker, struct rte_mbuf **packets, unsigned
     struct last_peer last[NET_SIDES] = {0};
     struct sorted sorted[NET_SIDES];
     unsigned received[NET_SIDES] = {0};
+    unsigned octets[NET_SIDES] = {0};
     unsigned kept = 0;
 
+    if (unlikely(worker->core.tap_mode))
+        tap_input(&worker->core, packets, count);
     for (unsigned i = 0; i < count; i++)
         if (packet_of(packets[i])->side == NET_GB && packets[i]->data_len >= NS_UNITDATA_HEADER)
             rte_prefetch0(
@@ -151,11 +158,12 @@ static uint64_t steer(struct worker *worker, struct rte_mbuf **packets, unsigned
         unsigned before = sorted[side].count;
 
         received[side]++;
+        octets[side] += m->data_len;
         identify(worker->core.engine, packet_of(m), &last[side]);
         if (!last[side].listed)
             worker_drop(worker, m, C_drop_unlisted_peer);
         else if (side == NET_GB)
-            parse_gb(worker, m, last[side].nsei, &sorted[side]);
+            parse_gb(worker, m, &last[side], &sorted[side]);
         else
             parse_gn(worker, m, &sorted[side]);
         if (sorted[side].count != before)
@@ -163,6 +171,8 @@ static uint64_t steer(struct worker *worker, struct rte_mbuf **packets, unsigned
     }
     count_many(&worker->core.counters, C_gb_rx, received[NET_GB]);
     count_many(&worker->core.counters, C_gn_rx, received[NET_GN]);
+    count_many(&worker->core.counters, C_gb_rx_octets, octets[NET_GB]);
+    count_many(&worker->core.counters, C_gn_rx_octets, octets[NET_GN]);
     look_up(worker, DIRECTORY_TLLI, &sorted[NET_GB]);
     look_up(worker, DIRECTORY_TEID, &sorted[NET_GN]);
     return pass_on(worker, packets, kept);
@@ -179,17 +189,17 @@ void steer_wake_owners(struct worker *worker, struct intake *intake)
 bool steer_input(struct worker *worker, struct intake *intake)
 {
     struct engine *engine = worker->core.engine;
-    unsigned drivers = engine->driver[NET_GN] == engine->driver[NET_GB] ? 1 : NET_SIDES;
     unsigned before = intake->received;
 
-    for (unsigned side = 0; side < drivers; side++) {
+    for (unsigned side = 0; side < port_count(engine); side++) {
         struct driver *driver = engine->driver[side];
         struct rte_mbuf *packets[DIRECTORY_BULK];
 
         if (intake->dry[side])
             continue;
 
-        unsigned count = driver->ops->receive(driver, &worker->core.io, packets, DIRECTORY_BULK);
+        unsigned count =
+            driver->ops->receive(driver, core_io(&worker->core, side), packets, DIRECTORY_BULK);
         /* Vector receive paths give 32 at the most, however many are waiting. */
         intake->dry[side] = count < DIRECTORY_BULK / 4;
         intake->received += count;

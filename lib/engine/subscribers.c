@@ -136,6 +136,7 @@ void subscriber_forget(struct control *control, struct subscriber *subscriber)
     pdp_forget_all(control, subscriber);
     llme_finish(&control->llme, &subscriber->llme);
     free_slot(control, subscriber);
+    inspect_follow_with_tap(control, subscriber);
 }
 
 void subscriber_unassign(struct control *control, struct subscriber *subscriber,

@@ -38,6 +38,7 @@ struct topology {
     struct cells cells; /* first, for topology_cells() */
     struct rte_hash *peer_index;
     struct topology_nsvc *nsvcs;
+    struct traffic_table traffic;
     /* By the peer's hash. Only a peer that lost its place here needs `peer_index`. */
     struct topology_nsvc *_Atomic shortcuts[SHORTCUTS];
     struct topology_nsvc *_Atomic first_of_nse[UINT16_MAX + 1];
@@ -71,6 +72,16 @@ static struct peer_key key_of(const struct topology_nsvc *nsvc)
     return (struct peer_key){{LOAD(nsvc->peer[0]), LOAD(nsvc->peer[1]), LOAD(nsvc->peer[2])}};
 }
 
+static inline void read_peer(const struct topology_nsvc *nsvc, struct net_peer *peer)
+{
+    struct peer_key key = key_of(nsvc);
+
+    memcpy(peer->address.octets, &key.words[0], sizeof(uint64_t));
+    memcpy(peer->address.octets + sizeof(uint64_t), &key.words[1], sizeof(uint64_t));
+    peer->port = (uint16_t)key.words[2];
+    peer->bearer = (uint16_t)(key.words[2] >> 16);
+}
+
 static uint32_t nsvc_capacity(const struct config *config)
 {
     return capacity_for(config->max_nses * NS_MAX_NSVCS_PER_NSE);
@@ -93,7 +104,8 @@ struct topology *topology_create(const struct config *config, struct rte_rcu_qsb
     if (t) {
         t->nsvcs = rte_calloc_socket("nsvcs", nsvcs, sizeof(*t->nsvcs), 0, socket_id);
         t->peer_index = create_index("nsvcs", id, nsvcs, sizeof(struct peer_key), rcu, socket_id);
-        if (t->nsvcs && t->peer_index && cells_init(&t->cells, config, rcu, socket_id, id))
+        if (t->nsvcs && t->peer_index && traffic_init(&t->traffic, nsvcs, config->workers) &&
+            cells_init(&t->cells, config, rcu, socket_id, id))
             return t;
     }
     fail(error, "cannot make the tables for max_nses = %u and max_cells = %u: %s", config->max_nses,
@@ -108,6 +120,7 @@ void topology_destroy(struct topology *topology)
         return;
     rte_hash_free(topology->peer_index);
     cells_free(&topology->cells);
+    traffic_free(&topology->traffic);
     rte_free(topology->nsvcs);
     rte_free(topology);
 }
@@ -118,7 +131,8 @@ static bool has_peer(const struct topology_nsvc *nsvc, const struct net_peer *pe
            LOAD(nsvc->peer[2]) == peer_word(peer, 2);
 }
 
-int topology_nsei_of(const struct topology *topology, const struct net_peer *peer)
+int topology_nsei_of(const struct topology *topology, const struct net_peer *peer,
+                     uint32_t *position)
 {
     uint32_t hash = peer_hash(peer);
     struct topology_nsvc *nsvc = LOAD(topology->shortcuts[hash % SHORTCUTS]);
@@ -126,11 +140,11 @@ int topology_nsei_of(const struct topology *topology, const struct net_peer *pee
     if (unlikely(!nsvc || !has_peer(nsvc, peer))) {
         /* Built only here: copying it stalls on store forwarding. */
         struct peer_key key = peer_key(peer);
-        int32_t position = rte_hash_lookup_with_hash(topology->peer_index, &key, hash);
+        int32_t found = rte_hash_lookup_with_hash(topology->peer_index, &key, hash);
 
-        if (position < 0)
+        if (found < 0)
             return -1;
-        nsvc = &topology->nsvcs[position];
+        nsvc = &topology->nsvcs[found];
     }
 
     uint64_t state = LOAD(nsvc->state);
@@ -139,6 +153,7 @@ int topology_nsei_of(const struct topology *topology, const struct net_peer *pee
     /* Read first, so that the line stays shared among the workers. */
     if (unlikely(LOAD(nsvc->life) != HEARD))
         STORE(nsvc->life, HEARD);
+    *position = (uint32_t)(nsvc - topology->nsvcs);
     return (uint16_t)state;
 }
 
@@ -164,7 +179,7 @@ static bool outranks(uint64_t rank, uint16_t share, uint64_t other_rank, uint16_
 }
 
 bool topology_path(const struct topology *topology, const struct topology_cell *cell,
-                   uint32_t selector, struct net_peer *peer)
+                   uint32_t selector, struct net_peer *peer, uint32_t *position)
 {
     const struct topology_nsvc *nsvc = LOAD(topology->first_of_nse[cell_nsei(cell)]);
     const struct topology_nsvc *best = NULL;
@@ -182,13 +197,28 @@ bool topology_path(const struct topology *topology, const struct topology_cell *
     }
     if (unlikely(!best))
         return false;
-
-    struct peer_key key = key_of(best);
-    memcpy(peer->address.octets, &key.words[0], sizeof(uint64_t));
-    memcpy(peer->address.octets + sizeof(uint64_t), &key.words[1], sizeof(uint64_t));
-    peer->port = (uint16_t)key.words[2];
-    peer->bearer = (uint16_t)(key.words[2] >> 16);
+    read_peer(best, peer);
+    *position = (uint32_t)(best - topology->nsvcs);
     return true;
+}
+
+const struct traffic_table *topology_nsvc_traffic(const struct topology *topology)
+{
+    return &topology->traffic;
+}
+
+int topology_nsvc_at(const struct topology *topology, uint32_t position, struct net_peer *peer)
+{
+    uint64_t state = LOAD(topology->nsvcs[position].state);
+
+    read_peer(&topology->nsvcs[position], peer);
+    return state & UNBLOCKED ? (uint16_t)state : -1;
+}
+
+struct traffic_sums topology_traffic_of(const struct topology *topology,
+                                        const struct topology_nsvc *nsvc)
+{
+    return traffic_read(&topology->traffic, (uint32_t)(nsvc - topology->nsvcs));
 }
 
 struct topology_nsvc *topology_add_nsvc(struct topology *topology, uint16_t nsei,
@@ -205,6 +235,7 @@ struct topology_nsvc *topology_add_nsvc(struct topology *topology, uint16_t nsei
     struct topology_nsvc *nsvc = &topology->nsvcs[position];
     for (unsigned i = 0; i < PEER_WORDS; i++)
         STORE(nsvc->peer[i], key.words[i]);
+    traffic_restart(&topology->traffic, (uint32_t)position);
     STORE(nsvc->state, nsei);
     STORE(nsvc->hash, hash);
     STORE(nsvc->life, QUIET);

@@ -21,9 +21,15 @@ size_t topology_heap_size(const struct config *config);
 
 /* The NSEI whose unblocked NS-VC this peer is, or -1. Call it for received datagrams only: it
  * counts as a sign of life, and revives an NS-VC that failed the alive test. */
-int topology_nsei_of(const struct topology *topology, const struct net_peer *peer);
+int topology_nsei_of(const struct topology *topology, const struct net_peer *peer,
+                     uint32_t *position);
 
 /* Where data for that cell goes. One link selector keeps one NS-VC until that fails or a new one
  * takes over its share. False if the NSE has no NS-VC for data. */
 bool topology_path(const struct topology *topology, const struct topology_cell *cell,
-                   uint32_t selector, struct net_peer *peer);
+                   uint32_t selector, struct net_peer *peer, uint32_t *position);
+
+/* By the `position` that those give. */
+const struct traffic_table *topology_nsvc_traffic(const struct topology *topology);
+/* The NSEI, or -1 unless an unblocked NS-VC is there. */
+int topology_nsvc_at(const struct topology *topology, uint32_t position, struct net_peer *peer);

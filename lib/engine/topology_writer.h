@@ -17,3 +17,6 @@ void topology_weigh_nsvc(struct topology_nsvc *nsvc, uint8_t data_weight, bool d
 
 /* Whether topology_nsei_of() has found the NS-VC since this was last asked. */
 bool topology_take_heard(struct topology_nsvc *nsvc);
+
+struct traffic_sums topology_traffic_of(const struct topology *topology,
+                                        const struct topology_nsvc *nsvc);

@@ -22,6 +22,17 @@ bool worker_signal(struct worker *worker, struct signal signal, unsigned limit)
     return false;
 }
 
+void worker_cipher(struct worker *worker, const struct gea_job *jobs, struct gea_tally *tally)
+{
+    struct core_usage *usage = &worker->core.usage;
+
+    gauge_add(&usage->cipher_lane_octets, gea_run(jobs, tally->jobs));
+    gauge_add(&usage->cipher_batches, 1);
+    gauge_add(&usage->cipher_frames, tally->jobs);
+    gauge_add(&usage->cipher_octets, tally->octets);
+    *tally = (struct gea_tally){0};
+}
+
 /* A timer is only ever brought forward. One that fires for nothing is cheaper than moving it back
  * with each acknowledgement. */
 void worker_arm(struct worker *worker, struct mobile *mobile, uint64_t due)
@@ -159,6 +170,7 @@ struct worker *worker_create(struct engine *engine, unsigned index)
     if (!worker)
         return NULL;
     worker->rings = &engine->rings[index];
+    worker->nsvc_traffic = topology_nsvc_traffic(engine->topology);
     worker->burst = RTE_MIN(gea_batch(), (unsigned)ENGINE_BURST);
     worker->llc = (struct llc_env){.ops = &layer3_ops,
                                    .counters = &worker->core.counters,

@@ -49,6 +49,7 @@ struct worker {
     struct core core;
     struct llc_env llc;
     struct worker_rings *rings;
+    const struct traffic_table *nsvc_traffic;
     struct timers timers;
     unsigned burst; /* as many packets as the cipher wants at once */
     unsigned next_inbox;
@@ -89,7 +90,19 @@ static inline void worker_drop(struct worker *worker, struct rte_mbuf *m, enum c
     packet_drop(m, &worker->core.counters, why);
 }
 
+/* `nsvc` and `cell` are their positions in the topology. */
+static inline void worker_count_frame(const struct worker *worker, uint32_t nsvc, uint32_t cell,
+                                      enum traffic_direction direction, unsigned octets)
+{
+    const struct cells *cells = topology_cells(worker->core.engine->topology);
+
+    traffic_add(traffic_at(worker->nsvc_traffic, worker->core.io.core, nsvc, direction), octets);
+    traffic_add(traffic_at(&cells->traffic, worker->core.io.core, cell, direction), octets);
+}
+
 /* worker.c */
+/* Runs the jobs that the tally has counted, and empties it. */
+void worker_cipher(struct worker *worker, const struct gea_job *jobs, struct gea_tally *tally);
 struct worker *worker_create(struct engine *engine, unsigned index);
 void worker_destroy(struct worker *worker);
 /* Takes all that is waiting now, and all that this frees, through the stages. */

@@ -90,6 +90,7 @@ struct bssgp_cell {
     uint16_t bvci;
     bool blocked;
     const uint8_t *identifier;
+    void *handle; /* of cell_add() */
 };
 
 /* The first cell after that one, in the order of NSEI and BVCI. False if there is none. */

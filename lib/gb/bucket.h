@@ -42,6 +42,11 @@ static inline void leak_retune(struct leak *leak, struct bucket_terms terms, uin
     leak->offset += reading - leak_reading(leak, now);
 }
 
+static inline uint64_t leak_bits_a_second(const struct leak *leak)
+{
+    return (uint64_t)(((unsigned __int128)leak->speed * 8 * TIME_S + (UINT64_C(1) << 63)) >> 64);
+}
+
 /* How long that many octets take to leak, or TIME_NEVER if it is over an hour. */
 static inline uint64_t leak_time(const struct leak *leak, uint64_t octets)
 {

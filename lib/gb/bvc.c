@@ -61,8 +61,8 @@ bool bssgp_next_cell(const struct bssgp *bssgp, struct bssgp_cell *cell)
         if (place < nse->bvc_count) {
             const struct bvc *bvc = nse->bvcs[place];
 
-            *cell =
-                (struct bssgp_cell){bvc->nsei, bvc->bvci, !bvc_is_open(bvc), bvc->cell_identifier};
+            *cell = (struct bssgp_cell){bvc->nsei, bvc->bvci, !bvc_is_open(bvc),
+                                        bvc->cell_identifier, bvc->cell};
             return true;
         }
     }

@@ -227,27 +227,21 @@ static enum counter manage(struct fr *fr, const struct net_peer *peer, const uin
     return C_fr_enquiries_rx;
 }
 
-bool fr_receive(struct fr *fr, const struct net_peer *peer, const uint8_t *data, size_t length,
-                uint64_t now)
+enum counter fr_receive(struct fr *fr, const struct net_peer *peer, const uint8_t *data,
+                        size_t length, uint64_t now)
 {
     const struct link *link = find_link(fr, peer);
-    enum counter outcome;
 
     if (peer->bearer == NET_GRE_KEEPALIVE) {
         fr->host.send(fr->host.context, peer, data, length);
-        outcome = C_gre_keepalives_rx;
-    } else if (peer->port == FR_DLCI_MANAGEMENT) {
-        outcome = manage(fr, peer, data, length, now);
-    } else if (peer->port < FR_DLCI_FIRST || peer->port > FR_DLCI_LAST ||
-               (link && link->configured && !has_pvc(link, peer->port))) {
-        outcome = C_drop_fr_unknown_dlci;
-    } else if (link && link->down) {
-        outcome = C_drop_fr_link_down;
-    } else {
-        return true;
+        return C_gre_keepalives_rx;
     }
-    count(fr->host.counters, outcome);
-    return false;
+    if (peer->port == FR_DLCI_MANAGEMENT)
+        return manage(fr, peer, data, length, now);
+    if (peer->port < FR_DLCI_FIRST || peer->port > FR_DLCI_LAST ||
+        (link && link->configured && !has_pvc(link, peer->port)))
+        return C_drop_fr_unknown_dlci;
+    return link && link->down ? C_drop_fr_link_down : C_fr_rx;
 }
 
 uint64_t fr_run_timers(struct fr *fr, uint64_t now)

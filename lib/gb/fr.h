@@ -24,9 +24,9 @@ void fr_destroy(struct fr *fr);
 bool fr_add_pvc(struct fr *fr, const struct net_peer *pvc, bool configured);
 void fr_remove_pvc(struct fr *fr, const struct net_peer *pvc);
 
-/* Whether the frame is for NS. If not, it has been dealt with and counted. */
-bool fr_receive(struct fr *fr, const struct net_peer *peer, const uint8_t *data, size_t length,
-                uint64_t now);
+/* C_fr_rx if the frame is for NS. Any other counter says what became of it. */
+enum counter fr_receive(struct fr *fr, const struct net_peer *peer, const uint8_t *data,
+                        size_t length, uint64_t now);
 
 /* Runs the timers that are due, and returns when the next one is. */
 uint64_t fr_run_timers(struct fr *fr, uint64_t now);

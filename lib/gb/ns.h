@@ -79,5 +79,19 @@ enum counter ns_receive(struct ns *ns, const struct net_peer *peer, const uint8_
 /* It takes the NS-VC of `peer`, unless that is NULL, unfit or has weight 0 for this BVCI. */
 void ns_send_sdu(struct ns *ns, const struct ns_sdu *sdu);
 
+struct ns_listing {
+    const struct net_peer *peer;
+    void *path;
+    uint16_t nsei;
+    uint16_t nsvci;
+    struct ns_weights weights;
+    bool up;
+    bool blocked;
+    bool alive;
+};
+
+/* The NS-VCs in the order of their NSEIs. Start `cursor` at 0. False after the last. */
+bool ns_next_nsvc(const struct ns *ns, uint32_t *cursor, struct ns_listing *listing);
+
 /* Runs the timers that are due, and returns when the next one is. */
 uint64_t ns_run_timers(struct ns *ns, uint64_t now);

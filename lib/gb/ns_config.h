@@ -4,6 +4,7 @@
 #include "base/nanos.h"
 #include "net/address.h"
 
+#define NS_ENDPOINT_TEXT 64
 #define NS_MAX_NSVCS_PER_NSE 16
 #define NS_MAX_STATIC 1024
 #define FR_MAX_DEVICES 32

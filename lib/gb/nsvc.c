@@ -210,3 +210,24 @@ void nsvc_publish(struct ns *ns, struct nsvc *nsvc)
         of_nse.up |= nsvc_is_usable(other);
     tell(ns, &nse->up, &of_nse);
 }
+
+bool ns_next_nsvc(const struct ns *ns, uint32_t *cursor, struct ns_listing *listing)
+{
+    const unsigned step = NS_MAX_NSVCS_PER_NSE;
+
+    for (; *cursor / step <= UINT16_MAX; *cursor += step - *cursor % step) {
+        const struct nse *nse = ns->nses[*cursor / step];
+        const struct nsvc *nsvc = nse ? LIST_FIRST(&nse->nsvcs) : NULL;
+
+        for (unsigned i = 0; nsvc && i < *cursor % step; i++)
+            nsvc = LIST_NEXT(nsvc, in_nse);
+        if (nsvc) {
+            *listing =
+                (struct ns_listing){&nsvc->peer,   nsvc->path, nsvc->nsei,    nsvc->nsvci,
+                                    nsvc->weights, nsvc->up,   nsvc->blocked, !nsvc->doubted};
+            ++*cursor;
+            return true;
+        }
+    }
+    return false;
+}

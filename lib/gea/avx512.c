@@ -169,9 +169,9 @@ KERNEL_INLINE void fi_words(words x[2], const words ki[2])
 #include "gea/sliced.h"
 #include "gea/words.h"
 
-static void run(const struct gea_job *jobs, size_t count)
+static size_t run(const struct gea_job *jobs, size_t count)
 {
-    gea_lanes_run(&sliced_engine, &words_engine, jobs, count);
+    return gea_lanes_run(&sliced_engine, &words_engine, jobs, count);
 }
 
 const struct gea_path gea_avx512 = {

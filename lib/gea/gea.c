@@ -92,7 +92,7 @@ unsigned gea_batch(void)
     return chosen->batch;
 }
 
-void gea_run(const struct gea_job *jobs, size_t count)
+size_t gea_run(const struct gea_job *jobs, size_t count)
 {
-    chosen->run(jobs, count);
+    return chosen->run(jobs, count);
 }

@@ -35,5 +35,5 @@ unsigned gea_batch(void);
 
 /* XORs each job's keystream onto its data, and touches no octet outside it. The jobs' data must
  * not overlap. Any number of jobs, from any number of threads; it allocates nothing, but takes
- * 80 KiB of stack. */
-void gea_run(const struct gea_job *jobs, size_t count);
+ * 80 KiB of stack. Returns the octets that full lanes would have made in as many steps. */
+size_t gea_run(const struct gea_job *jobs, size_t count);

@@ -21,6 +21,7 @@ struct batch {
     const struct gea_job *queue[BATCH_MAX];
     uint64_t a[BATCH_MAX];
     unsigned queued, started;
+    size_t span; /* the octets of one lane that never rests */
 };
 
 static unsigned min(unsigned a, unsigned b)
@@ -248,7 +249,10 @@ static void make_keystreams(struct batch *batch)
             loaded_jobs = batch->started;
             loaded_width = width_for(batch, busy);
         }
-        engine->run(batch->state, lanes, blocks_wanted(batch));
+
+        unsigned blocks = blocks_wanted(batch);
+        engine->run(batch->state, lanes, blocks);
+        batch->span += (size_t)blocks * KASUMI_BLOCK;
         busy -= end_stride(batch);
     }
     if (busy == 0)
@@ -260,6 +264,7 @@ static void make_keystreams(struct batch *batch)
 
         gea_portable_resume(&lanes->rows[lane], lanes->blkcnt[lane], (uint8_t *)lanes->data[lane],
                             batch->lanes.length[lane] - done);
+        batch->span += batch->lanes.length[lane] - done;
     }
 }
 
@@ -273,15 +278,14 @@ static void wipe(struct batch *batch, unsigned jobs)
     explicit_bzero(batch->lanes.rows, min(jobs, batch->wide->lanes) * sizeof(struct gea_row));
 }
 
-void gea_lanes_run(const struct lane_engine *wide, const struct lane_engine *narrow,
-                   const struct gea_job *jobs, size_t count)
+size_t gea_lanes_run(const struct lane_engine *wide, const struct lane_engine *narrow,
+                     const struct gea_job *jobs, size_t count)
 {
     struct batch batch;
 
-    if (count <= SCALAR_MAX) {
-        gea_portable.run(jobs, count);
-        return;
-    }
+    if (count <= SCALAR_MAX)
+        return wide->lanes * gea_portable.run(jobs, count);
+    batch.span = 0;
     batch.wide = wide;
     batch.narrow = narrow;
     for (size_t done = 0; done < count; done += BATCH_MAX) {
@@ -290,4 +294,5 @@ void gea_lanes_run(const struct lane_engine *wide, const struct lane_engine *nar
         make_keystreams(&batch);
     }
     wipe(&batch, count < BATCH_MAX ? count : BATCH_MAX);
+    return wide->lanes * batch.span;
 }

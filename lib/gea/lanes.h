@@ -59,5 +59,5 @@ struct lane_engine {
 };
 
 /* Uses the wide engine while more frames are left than the narrow one takes. Needs AVX2. */
-void gea_lanes_run(const struct lane_engine *wide, const struct lane_engine *narrow,
-                   const struct gea_job *jobs, size_t count);
+size_t gea_lanes_run(const struct lane_engine *wide, const struct lane_engine *narrow,
+                     const struct gea_job *jobs, size_t count);

@@ -8,7 +8,7 @@
 
 struct gea_path {
     struct kernel_path kernel;
-    void (*run)(const struct gea_job *jobs, size_t count);
+    size_t (*run)(const struct gea_job *jobs, size_t count);
     unsigned batch;
 };
 

@@ -127,18 +127,21 @@ void gea_portable_resume(const struct gea_row *row, unsigned blkcnt, uint8_t *da
     explicit_bzero(keys, sizeof(keys));
 }
 
-static void run(const struct gea_job *jobs, size_t count)
+static size_t run(const struct gea_job *jobs, size_t count)
 {
     struct gea_row row = {0};
+    size_t octets = 0;
 
     for (size_t i = 0; i < count; i++) {
         const struct gea_job *job = &jobs[i];
 
+        octets += job->length;
         memcpy(row.key, job->key, sizeof(row.key));
         row.a = htobe64(gea_portable_register(job));
         gea_portable_resume(&row, 0, job->data, job->length);
     }
     explicit_bzero(&row, sizeof(row));
+    return octets;
 }
 
 const struct gea_path gea_portable = {{.name = "portable"}, run, 512};

@@ -1,7 +1,8 @@
 net = declare_dependency(
     link_with: static_library(
         'net',
-        files('address.c', 'checksum.c', 'frame_relay.c', 'input.c', 'ip.c', 'output.c', 'reassembly.c'),
+        files('address.c', 'checksum.c', 'frame_relay.c', 'input.c', 'ip.c'),
+        files('output.c', 'packet.c', 'reassembly.c'),
         dependencies: [base, dpdk, bsd],
     ),
     dependencies: [base, dpdk, bsd],

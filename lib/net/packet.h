@@ -121,7 +121,28 @@ static inline void packet_make_room(struct rte_mbuf *m, size_t before, size_t af
     m->data_off = PACKET_HEADROOM;
 }
 
-#define PACKET_UNCHECKED RTE_MBUF_F_FIRST_FREE
+/* The last of the free flags, since ports' drivers take theirs from the first on. */
+#define PACKET_UNCHECKED RTE_MBUF_F_LAST_FREE
+#define PACKET_WATCHED (RTE_MBUF_F_LAST_FREE >> 1)
+
+/* With PACKET_WATCHED: who wants to know if the packet is dropped, and their notes. */
+struct packet_watch {
+    void (*dropped)(struct rte_mbuf *m, enum counter why);
+    void *watcher;
+    uint64_t serial : 63;
+    uint64_t sent : 1;
+    uint32_t mode;
+} __attribute__((packed, aligned(4)));
+
+extern int packet_watch_offset;
+
+/* Tells DPDK of the flags and the field, once the EAL has started. */
+bool packet_reserve_fields(void);
+
+static inline struct packet_watch *packet_watch(struct rte_mbuf *m)
+{
+    return (struct packet_watch *)((char *)m + packet_watch_offset);
+}
 
 /* Leaves the checksum of the packet as it is now to packet_verify(). `sum` is that of the headers.
  * Until then it may be narrowed, but not moved or acted on. */
@@ -142,9 +163,17 @@ static inline bool packet_verify(struct rte_mbuf *m)
         net_sum((uint8_t *)m->buf_addr + (m->hash.fdir.hi >> 16), (uint16_t)m->hash.fdir.hi));
 }
 
-static inline void packet_drop(struct rte_mbuf *m, struct counters *counters, enum counter why)
+/* Counts what has become of a packet whose buffer is still needed. */
+static inline void packet_blame(struct rte_mbuf *m, struct counters *counters, enum counter why)
 {
     count(counters, why);
+    if (unlikely(m->ol_flags & PACKET_WATCHED))
+        packet_watch(m)->dropped(m, why);
+}
+
+static inline void packet_drop(struct rte_mbuf *m, struct counters *counters, enum counter why)
+{
+    packet_blame(m, counters, why);
     rte_pktmbuf_free(m);
 }
 
@@ -173,12 +202,15 @@ static inline struct rte_mbuf *packet_dequeue(struct packet_queue *queue)
     return m;
 }
 
-/* Frees all that is queued, and returns how many that was. */
-static inline unsigned packet_queue_free(struct packet_queue *queue)
+static inline void packet_queue_free(struct packet_queue *queue)
 {
-    unsigned n = 0;
-
-    for (struct rte_mbuf *m; (m = packet_dequeue(queue)); n++)
+    for (struct rte_mbuf *m; (m = packet_dequeue(queue));)
         rte_pktmbuf_free(m);
-    return n;
+}
+
+static inline void packet_queue_drop(struct packet_queue *queue, struct counters *counters,
+                                     enum counter why)
+{
+    for (struct rte_mbuf *m; (m = packet_dequeue(queue));)
+        packet_drop(m, counters, why);
 }

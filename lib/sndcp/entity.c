@@ -18,7 +18,7 @@ void sn_drop_segments(struct llc_env *env, struct sndcp_entity *entity)
 
     if (!segments.head)
         return;
-    count_many(env->counters, C_drop_sndcp_incomplete, packet_queue_free(&segments));
+    packet_queue_drop(&segments, env->counters, C_drop_sndcp_incomplete);
     entity->segments = NULL;
     entity->segment_count = 0;
 }
@@ -77,5 +77,5 @@ void sndcp_run_timers(struct llc_env *env, struct llc_data *link, struct sndcp_e
 void sndcp_finish(struct llc_env *env, struct sndcp_entity *entity)
 {
     sn_drop_segments(env, entity);
-    count_many(env->counters, C_drop_context_ended, packet_queue_free(&entity->buffered));
+    packet_queue_drop(&entity->buffered, env->counters, C_drop_context_ended);
 }

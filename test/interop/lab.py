@@ -115,7 +115,8 @@ class Daemon:
             # The kernel ends it if we are killed before we can.
             self.process = subprocess.Popen(
                 ["setpriv", "--pdeathsig", "KILL", *self.command], cwd=self.lab.folder,
-                stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                env={**os.environ, "RUNTIME_DIRECTORY": str(self.lab.folder)})
         self.lab.running.append(self)
         self.lab.wait_until(self.is_ready, f"{self.name} is ready")
 

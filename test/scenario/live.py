@@ -106,6 +106,8 @@ class Node(ExitStack):
         with udp_socket(self.address) as first, udp_socket(self.address) as second:
             self.gb, self.gn = first.getsockname()[:2], second.getsockname()[:2]
         self.config, self.socket, self.log = folder / "node.ini", folder / "s", folder / "log"
+        # Where DPDK puts its telemetry socket.
+        self.environment = {"RUNTIME_DIRECTORY": str(folder)}
         self.configure()
 
     def configure(self, node: str = "", sides: str = "") -> None:
@@ -122,7 +124,8 @@ class Node(ExitStack):
     def run(self, command: list[Union[str, Path]]) -> "Node":
         with self.log.open("w") as log:
             self.process = self.enter_context(
-                subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True))
+                subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True,
+                                 env={**os.environ, **self.environment}))
         self.callback(self.process.kill)
         wait_until(lambda: ": ready" in self.log.read_text() or self.process.poll() is not None,
                    "the node is ready")
@@ -132,7 +135,7 @@ class Node(ExitStack):
     def refusal(self, *flags: str) -> str:
         """What an llcxd that cannot start says last."""
         done = subprocess.run(self.command_line(*flags), capture_output=True, text=True,
-                              timeout=PATIENCE, check=False)
+                              timeout=PATIENCE, check=False, env={**os.environ, **self.environment})
         require(done.returncode == 1, f"llcxd exited with {done.returncode}: {done.stderr}")
         return done.stderr.splitlines()[-1]
 

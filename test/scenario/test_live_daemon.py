@@ -112,3 +112,21 @@ def test_every_thread_of_an_idle_node_stays_asleep(daemon):
         return seen[-20:] == [seen[-1]] * 20 and "running" not in "".join(seen[-1])
 
     wait_until(nothing_ran_for_many_looks, "the node sleeps")
+
+
+def test_check_reports_each_wrong_request_by_its_line(node):
+    commands = node.folder / "commands"
+    commands.write_text('{"cmd": "stats"}\n{"cmd": "llgmm-reset", "tlli": "c1"}\n')
+    assert "1 wrong request" in node.refusal("--check", "--commands", str(commands))
+
+
+@pytest.mark.parametrize("level, lines", [("info", 0), ("debug", 10)])
+def test_the_log_has_a_level_and_a_rate(node, level, lines):
+    node.configure(f"log_level = {level}")
+    client = node.start().client()
+    LiveChart(node)
+    client.send(*[{"cmd": "wrong"}] * 1000)
+    assert not any(client.reply()["ok"] for _ in range(1000))
+    node.stop()
+    assert "NSE 101: NS-VC udp=" in node.log.read_text()
+    assert lines <= node.log.read_text().count("debug: a request was refused") <= 50 * lines

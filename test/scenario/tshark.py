@@ -12,5 +12,6 @@ def shown(capture: Path, display_filter: str, field: str = "frame.number") -> li
         pytest.skip("tshark is not installed")
     return subprocess.run(
         ["tshark", "-r", capture, "-d", "udp.port==23000,gprs-ns",
-         "-o", "fr.encap:GPRS Network Service", "-Y", display_filter, "-T", "fields", "-e", field],
+         "-o", "fr.encap:GPRS Network Service", "-Y", display_filter, "-T", "fields", "-e", field,
+         "-E", "occurrence=f"],
         capture_output=True, text=True, check=True).stdout.split()

@@ -9,6 +9,7 @@ test(
         files('../../lib/engine/cell_flow.c'),
         files('../../lib/engine/cell_signalling.c', '../../lib/engine/cells.c'),
         files('../../lib/engine/signalling.c', '../../lib/engine/topology.c'),
+        files('../../lib/engine/traffic.c'),
         dependencies: [gb, criterion, threads],
     ),
 )

@@ -31,9 +31,12 @@ bool engine_poll(struct engine *engine, struct llcx_event *event)
     return true;
 }
 
-uint64_t engine_counter(const struct engine *engine, enum counter counter)
+bool engine_counters(const struct engine *engine, struct counter_scope scope,
+                     uint64_t values[COUNTER_COUNT])
 {
-    return counter == C_gb_rx ? engine->submitted : 0;
+    memset(values, 0, COUNTER_COUNT * sizeof(*values));
+    values[C_gb_rx] = engine->submitted;
+    return !scope.worker;
 }
 
 struct engine_levels engine_levels(const struct engine *engine)

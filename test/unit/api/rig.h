@@ -2,6 +2,7 @@
 #pragma once
 
 #include "api/session.h"
+#include "engine/gauges.h"
 
 #include <criterion/criterion.h>
 

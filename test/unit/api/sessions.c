@@ -163,7 +163,7 @@ Test(sessions, stats_gives_counters_and_levels)
     rig_submit(one, "{'cmd': 'stats'}");
     const char *reply = rig_output(one);
     cr_expect(strstr(reply, "'gb_rx': 42"));
-    cr_expect(strstr(reply, "'levels': {'subscribers': 1, 'contexts': 2, 'buffers_in_use': 3}"));
+    cr_expect(strstr(reply, "'levels': {'subscribers': 1, 'max_subscribers': 0, 'contexts': 2, "));
 }
 
 Test(sessions, later_requests_of_a_session_wait_for_its_stats)

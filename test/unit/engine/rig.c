@@ -1,6 +1,7 @@
 #include "rig.h"
 
 #include "engine/core.h"
+#include "engine/gauges.h"
 #include "fcs/fcs.h"
 #include "gb/unitdata.h"
 #include "gea/gea.h"

@@ -120,7 +120,7 @@ enum counter receive_octets(uint16_t port, const uint8_t *pdu, size_t length)
     uint8_t *copy = malloc(1 + length);
 
     memcpy(copy + 1, pdu, length);
-    signalling_receive(rig.signalling, &peer, copy + 1, length, rig.now);
+    count(&rig.counters, signalling_receive(rig.signalling, &peer, copy + 1, length, rig.now));
     free(copy);
     for (enum counter counter = 0; counter < COUNTER_COUNT; counter++) {
         uint64_t added = counter_read(&rig.counters, counter) - counter_read(&before, counter);
@@ -224,7 +224,7 @@ int uplink_nsei(uint16_t port)
 {
     const struct net_peer peer = peer_at(port);
 
-    return topology_nsei_of(rig.topology, &peer);
+    return topology_nsei_of(rig.topology, &peer, &(uint32_t){0});
 }
 
 int downlink_port(uint16_t nsei, uint16_t bvci, uint32_t selector)
@@ -233,5 +233,6 @@ int downlink_port(uint16_t nsei, uint16_t bvci, uint32_t selector)
     struct topology_cell *cell = topology_cell(rig.topology, (struct llcx_cell){nsei, bvci}, &hint);
     struct net_peer peer;
 
-    return cell && topology_path(rig.topology, cell, selector, &peer) ? peer.port : -1;
+    return cell && topology_path(rig.topology, cell, selector, &peer, &(uint32_t){0}) ? peer.port
+                                                                                      : -1;
 }

@@ -98,7 +98,7 @@ Test(topology, the_default_limits_can_be_reached_within_the_stated_heap)
     for (unsigned i = 0; i < nsvcs; i++) {
         const struct net_peer peer = peer_at(i);
 
-        cr_assert_eq(topology_nsei_of(full, &peer), (int)(i % config.max_nses));
+        cr_assert_eq(topology_nsei_of(full, &peer, &(uint32_t){0}), (int)(i % config.max_nses));
     }
     topology_destroy(full);
     cr_assert_eq(heap_in_use(), before);

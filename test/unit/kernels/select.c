@@ -55,9 +55,9 @@ static void expect_refusal(struct kernel kernel, const struct kernel_path *broke
     cr_assert(strstr(error.text, "'broken' failed its self-test"), "%s", error.text);
 }
 
-static void cipher_wrongly_in_large_batches(const struct gea_job *jobs, size_t count)
+static size_t cipher_wrongly_in_large_batches(const struct gea_job *jobs, size_t count)
 {
-    gea_portable.run(jobs, count < 256 ? count : 256);
+    return gea_portable.run(jobs, count < 256 ? count : 256);
 }
 
 static uint32_t check_long_frames_wrongly(const uint8_t *data, size_t length)

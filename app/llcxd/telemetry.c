@@ -1,0 +1,87 @@
+#include "app/llcxd/telemetry.h"
+
+#include "engine/gauges.h"
+
+#include <bsd/stdlib.h>
+#include <pthread.h>
+#include <rte_telemetry.h>
+
+_Static_assert(COUNTER_COUNT <= RTE_TEL_MAX_DICT_ENTRIES, "one reply holds them all");
+
+#define ADD(name, ...) rte_tel_data_add_dict_u64(reply, #name, figures.name);
+
+/* DPDK calls from threads that outlive the engine. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static const struct engine *mirrored;
+
+static bool add_counters(const char *argument, struct rte_tel_data *reply)
+{
+    uint64_t values[COUNTER_COUNT];
+
+    (void)argument;
+    engine_counters(mirrored, (struct counter_scope){0}, values);
+    for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
+        rte_tel_data_add_dict_u64(reply, counter_name(counter), values[counter]);
+    return true;
+}
+
+static bool add_levels(const char *argument, struct rte_tel_data *reply)
+{
+    struct engine_levels figures = engine_levels(mirrored);
+
+    (void)argument;
+    ENGINE_LEVELS(ADD)
+    return true;
+}
+
+static bool add_worker(const char *argument, struct rte_tel_data *reply)
+{
+    const char *problem;
+    long long worker = strtonum(argument, 0, engine_levels(mirrored).workers - 1, &problem);
+    struct worker_status figures = engine_worker_status(mirrored, (unsigned)worker);
+
+    WORKER_FIGURES(ADD)
+    return !problem;
+}
+
+static bool add_port(const char *argument, struct rte_tel_data *reply)
+{
+    bool gb = strcmp(argument, "gb") == 0;
+    struct port_status figures = engine_port_status(mirrored, gb ? NET_GB : NET_GN);
+
+    PORT_FIGURES(ADD)
+    return gb || strcmp(argument, "gn") == 0;
+}
+
+static const struct {
+    const char *name;
+    bool (*add)(const char *argument, struct rte_tel_data *reply);
+    const char *help;
+} commands[] = {
+    {"/llcx/counters", add_counters, "Every counter. No parameters"},
+    {"/llcx/levels", add_levels, "How full the tables and the pool are. No parameters"},
+    {"/llcx/worker", add_worker, "A worker's load, rings and lanes. Parameters: int worker"},
+    {"/llcx/port", add_port, "A side's traffic. Parameters: gb or gn"},
+};
+
+static int answer(const char *command, const char *argument, struct rte_tel_data *reply)
+{
+    bool answered = false;
+
+    rte_tel_data_start_dict(reply);
+    pthread_mutex_lock(&lock);
+    for (size_t i = 0; mirrored && i < RTE_DIM(commands); i++)
+        if (strcmp(command, commands[i].name) == 0)
+            answered = commands[i].add(argument ? argument : "", reply);
+    pthread_mutex_unlock(&lock);
+    return answered ? 0 : -EINVAL;
+}
+
+void telemetry_mirror(const struct engine *engine)
+{
+    for (size_t i = 0; engine && i < RTE_DIM(commands); i++)
+        rte_telemetry_register_cmd(commands[i].name, answer, commands[i].help);
+    pthread_mutex_lock(&lock);
+    mirrored = engine;
+    pthread_mutex_unlock(&lock);
+}
