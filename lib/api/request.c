@@ -27,13 +27,16 @@ static bool is_too_deep(const char *line, size_t length)
 }
 
 /* Our own words, because jansson's quote the input. */
-static const char *syntax_problem(const json_error_t *problem)
+static const char *syntax_problem(const json_error_t *problem, const char *line)
 {
+    const char *last = problem->position > 0 ? line + problem->position - 1 : "";
+
     switch (json_error_code(problem)) {
     case json_error_premature_end_of_input:
         return "the line ends before the object does";
     case json_error_end_of_input_expected:
-        return "there is more after the object";
+        return *last == '#' || *last == '/' || *last == ';' ? "a comment needs a line of its own"
+                                                            : "there is more after the object";
     case json_error_invalid_utf8:
         return "the text is not UTF-8";
     case json_error_numeric_overflow:
@@ -44,7 +47,7 @@ static const char *syntax_problem(const json_error_t *problem)
     case json_error_out_of_memory:
         return "out of memory";
     default:
-        return "bad syntax";
+        return *last == '\'' || *last & 0x80 ? "text takes plain double quotes" : "bad syntax";
     }
 }
 
@@ -84,7 +87,7 @@ static bool load(json_t **object, const char *line, size_t length, struct error 
         good = fail_repeated(line, problem.position, error);
         *object = json_loadb(line, length, 0, NULL);
     } else {
-        good = fail(error, "request: not JSON: %s, at column %d", syntax_problem(&problem),
+        good = fail(error, "request: not JSON: %s, at column %d", syntax_problem(&problem, line),
                     problem.column);
     }
     explicit_bzero(problem.text, sizeof(problem.text));

@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import stat
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -114,10 +115,18 @@ def test_every_thread_of_an_idle_node_stays_asleep(daemon):
     wait_until(nothing_ran_for_many_looks, "the node sleeps")
 
 
-def test_check_reports_each_wrong_request_by_its_line(node):
+@pytest.mark.parametrize("line, cause", [
+    ('{"cmd": "llgmm-reset", "tlli": "c1"}', "tlli: takes 8 hex digits"),
+    ('{"cmd": "STATS"}', 'the nearest is "stats"'),
+    ('{"cmd": "stats"} # why', "a comment needs a line of its own"),
+    ("{'cmd': 'stats'}", "plain double quotes"),
+    ("{\u201ccmd\u201d: 1}", "plain double quotes")])
+def test_check_reports_a_wrong_request_by_its_line(node, line, cause):
     commands = node.folder / "commands"
-    commands.write_text('{"cmd": "stats"}\n{"cmd": "llgmm-reset", "tlli": "c1"}\n')
-    assert "1 wrong request" in node.refusal("--check", "--commands", str(commands))
+    commands.write_text(f'{{"cmd": "stats"}}\n{line}\n', encoding="utf-8")
+    done = subprocess.run(node.command_line("--check", "--commands", str(commands)),
+                          capture_output=True, text=True, check=False)
+    assert done.returncode == 1 and f"{commands}:2: " in done.stderr and cause in done.stderr
 
 
 @pytest.mark.parametrize("level, lines", [("info", 0), ("debug", 10)])
