@@ -1,3 +1,5 @@
+subdir('fuzz')
+
 criterion = dependency('criterion', required: get_option('tests'))
 # GPL, so it judges us in tests and benchmarks and is never linked into what is installed.
 osmogsm = dependency('libosmogsm', required: get_option('tests'))

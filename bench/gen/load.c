@@ -221,7 +221,7 @@ static void prepare(struct gen *gen, struct load *load)
     }
 
     uint64_t turn = gen->turn;
-    gen->station.data.scarce = false;
+    gen->station.data.supply = LLC_AMPLE;
     gen->taping = true;
     for (uint64_t left = load->count; left && !gen_stops(gen); wire_poll(gen))
         left -= traffic_make(gen, (unsigned)RTE_MIN(left, (uint64_t)MAX_BATCH));

@@ -199,10 +199,10 @@ void radio_run_timers(struct gen *gen)
     struct llc_env *env = &gen->station.data;
 
     llc_station_advance(&gen->station, gen->now);
-    env->scarce = rte_mempool_avail_count(env->pool) < env->pool->size / 4;
+    env->supply = rte_mempool_avail_count(env->pool) < env->pool->size / 4 ? LLC_SCARCE : LLC_AMPLE;
 
     /* Under heavy loss, orphaned segments would otherwise take the whole pool. */
-    uint64_t horizon = gen->now + (env->scarce ? SEGMENT_PATIENCE - 10 * TIME_MS : 0);
+    uint64_t horizon = gen->now + (env->supply ? SEGMENT_PATIENCE - 10 * TIME_MS : 0);
     for (struct timer *timer; (timer = timers_expire(&gen->radio.sndcp_timers, horizon));) {
         struct ms *ms = container_of(timer, struct ms, sndcp_timer);
 

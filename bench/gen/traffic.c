@@ -40,7 +40,7 @@ unsigned traffic_make(struct gen *gen, unsigned count)
     unsigned downlink_count = 0;
     unsigned made = 0;
 
-    if (gen->station.data.scarce)
+    if (gen->station.data.supply >= LLC_SCARCE)
         return 0;
     for (unsigned i = 0; i < count; i++) {
         chosen[i] = random_below(&gen->random, gen->mobile_count);

@@ -61,8 +61,7 @@ bool wire_open(struct gen *gen, struct error *error)
             return false;
         node = wire->heap.socket_id;
     }
-    wire->pool = rte_pktmbuf_pool_create("gen", buffers, BUFFER_CACHE, sizeof(struct packet),
-                                         PACKET_BUFFER_SIZE, node);
+    wire->pool = packet_pool_create("gen", buffers, BUFFER_CACHE, node);
     if (!wire->pool)
         return fail(error, "cannot make %u buffers: %s", buffers, rte_strerror(rte_errno));
     wire->io =
@@ -85,7 +84,7 @@ void wire_close(struct gen *gen)
         if (wire->drivers[side] && !is_second_side(wire, side))
             (is_port(gen, side) ? ethdev_driver_close : socket_driver_close)(wire->drivers[side]);
     writer_close(wire->writer);
-    rte_mempool_free(wire->pool);
+    packet_pool_free(wire->pool);
     heap_destroy(&wire->heap);
 }
 

@@ -127,16 +127,21 @@ static void join_groups(const struct device *device, struct device_needs *needs)
     }
 }
 
-/* A NIC keeps a buffer in every descriptor. The other side may have a NIC too. */
-static bool check_pool(const struct device *device, const struct device_needs *needs,
-                       struct error *error)
+/* A NIC keeps a buffer in every descriptor, even in those that it has sent, and may have made its
+ * rings longer than we asked. The other side may have a NIC too. */
+static bool check_pool(struct device *device, const struct device_needs *needs, struct error *error)
 {
-    unsigned least = 3 * (device->rx_queues + device->tx_queues) * needs->descriptors;
+    uint16_t rx_size = (uint16_t)needs->descriptors;
+    uint16_t tx_size = rx_size;
     char address[CONFIG_PCI_ADDRESS_SIZE];
 
-    return !config_pci_address(device->name, address) || needs->pool->size >= least ||
+    if (!config_pci_address(device->name, address))
+        return true;
+    rte_eth_dev_adjust_nb_rx_tx_desc(device->id, &rx_size, &tx_size);
+    device->kept_buffers = device->rx_queues * rx_size + device->tx_queues * tx_size;
+    return needs->pool->size >= 3 * device->kept_buffers ||
            fail(error, "descriptors: they would take too many buffers; raise [node] buffers to %u",
-                least);
+                3 * device->kept_buffers);
 }
 
 bool device_start(struct device *device, struct device_needs *needs, struct error *error)

@@ -9,7 +9,8 @@
 
 struct device {
     uint16_t id;
-    bool probed; /* by us, so it is ours to remove */
+    bool probed;           /* by us, so it is ours to remove */
+    unsigned kept_buffers; /* in a NIC's descriptors */
     bool started;
     char name[RTE_ETH_NAME_MAX_LEN];
     struct rte_ether_addr mac;

@@ -144,6 +144,7 @@ static bool start(struct port *port, const struct config *config, unsigned sides
         return fail(error, "port: sides that share a device need another address or another port");
     if (!device_start(&port->device, &needs, error))
         return false;
+    port->driver.kept_buffers = port->device.kept_buffers;
     port->link_up = device_has_link(&port->device);
     return make_lanes(port) || fail(error, "out of memory");
 }

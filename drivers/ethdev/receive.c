@@ -106,6 +106,8 @@ static __rte_always_inline bool accept_frame(struct lane *lane, struct io *io, s
     struct net_frame frame;
     enum counter outcome;
 
+    /* Not every receive path writes the flags: virtio's vector one leaves those of the last use. */
+    m->ol_flags &= ~(PACKET_UNCHECKED | PACKET_WATCHED);
     if (unlikely(m->nb_segs > 1) && rte_pktmbuf_linearize(m) != 0) {
         outcome = C_drop_frame_too_long;
     } else if (!parse(m, &frame)) {

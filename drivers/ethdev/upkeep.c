@@ -124,6 +124,10 @@ static void count_port_drops(struct port *port, struct io *io)
         count_many(io->counters, C_drop_port_overflow, stats.imissed - port->stats.imissed);
     if (stats.ierrors > port->stats.ierrors)
         count_many(io->counters, C_drop_port_damaged, stats.ierrors - port->stats.ierrors);
+    if (stats.oerrors > port->stats.oerrors && !device_is_on_kernel(&port->device))
+        count_many(io->counters, C_drop_port_failed, stats.oerrors - port->stats.oerrors);
+    if (stats.rx_nombuf > port->stats.rx_nombuf)
+        count_many(io->counters, C_port_refills_failed, stats.rx_nombuf - port->stats.rx_nombuf);
     port->stats = stats;
 }
 

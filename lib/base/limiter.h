@@ -19,3 +19,14 @@ static inline bool limiter_admit(struct limiter *limiter, uint64_t now, unsigned
     limiter->full_at = full_at;
     return true;
 }
+
+/* A limiter for each sender. Those whose hashes meet have one between them. */
+struct shares {
+    struct limiter of[1024];
+};
+
+static inline bool shares_admit(struct shares *shares, uint32_t sender, uint64_t now,
+                                unsigned per_second)
+{
+    return limiter_admit(&shares->of[sender * 0x9e3779b1U >> 22], now, per_second);
+}

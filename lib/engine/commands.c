@@ -12,7 +12,7 @@ static bool has_to_wait(const struct worker *worker, const struct mobile *mobile
                         const struct command *command)
 {
     if (command->kind == COMMAND_HAND_OVER)
-        return !rte_rcu_qsbr_check(worker->core.engine->rcu, command->token, false);
+        return !grace_period_is_over(worker->core.engine->rcu, command->token);
     return (command->kind == COMMAND_CREATE || command->kind == COMMAND_ADOPT) &&
            atomic_load_explicit(&mobile->tenure, memory_order_acquire) !=
                (uint16_t)(command->tenure - 1);
@@ -46,7 +46,7 @@ static void end_tenure(struct worker *worker, struct mobile *mobile, uint16_t te
 
 void mobile_finish(struct worker *worker, struct mobile *mobile)
 {
-    packet_queue_drop(&mobile->held, &worker->core.counters, C_drop_llc_released);
+    packet_queue_drop(&mobile->held, &worker->core.counters, C_drop_unknown_tlli);
     llc_data_finish(&worker->llc, &mobile->link);
     while (mobile->contexts)
         mobile_end_context(worker, mobile, &mobile->contexts);

@@ -68,7 +68,7 @@ static void send_gb_pdu(void *context, const struct net_peer *peer, const uint8_
     struct rte_mbuf *m = packet_from(control->core.io.pool, pdu, length);
 
     if (!m) {
-        count(&control->core.counters, C_drop_no_buffer);
+        count(&control->core.counters, C_drop_signalling_no_buffer);
         return;
     }
     *packet_of(m) = (struct packet){.time = control->core.io.now, .peer = *peer, .side = NET_GB};
@@ -147,7 +147,9 @@ static void take_report(struct control *control, const struct signal *signal)
     struct subscriber *subscriber = &control->subscribers[signal->slot];
 
     if (!is_current(subscriber, signal)) {
-        if (signal->report.frame)
+        if (signal->u_frame) /* which has been counted */
+            rte_pktmbuf_free(signal->report.frame);
+        else if (signal->report.frame)
             packet_drop(signal->report.frame, &control->core.counters, C_drop_unknown_tlli);
         return;
     }

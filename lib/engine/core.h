@@ -2,6 +2,7 @@
  * For lib/engine only. */
 #pragma once
 
+#include "base/limiter.h"
 #include "engine/directory.h"
 #include "engine/doorbell.h"
 #include "engine/engine.h"
@@ -44,6 +45,7 @@ struct core {
     uint64_t due;              /* of the drivers' housekeeping and the core's own timers */
     _Atomic uint64_t deadline; /* `due`, for the host */
     struct doorbell bell;
+    struct shares event_shares;
     struct core_usage usage;
     struct counters counters;
     struct counters port_counters[NET_SIDES];

@@ -111,7 +111,7 @@ bool directory_is_ready(struct directory *directory)
 {
     if (directory->removals < REMOVALS_PER_CHECK)
         return true;
-    if (!rte_rcu_qsbr_check(directory->rcu, directory->token, false))
+    if (!grace_period_is_over(directory->rcu, directory->token))
         return false;
     directory->token = rte_rcu_qsbr_start(directory->rcu);
     directory->removals = 0;

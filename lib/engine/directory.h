@@ -35,6 +35,18 @@ struct directory {
     unsigned removals;
 };
 
+/* rte_rcu_qsbr_check() keeps its last answer in a plain word, and here several cores ask. */
+static inline bool grace_period_is_over(const struct rte_rcu_qsbr *rcu, uint64_t token)
+{
+    for (unsigned i = 0; i < rcu->max_threads; i++) {
+        uint64_t seen = __atomic_load_n(&rcu->qsbr_cnt[i].cnt, __ATOMIC_ACQUIRE);
+
+        if (seen != __RTE_QSBR_CNT_THR_OFFLINE && seen < token)
+            return false;
+    }
+    return true;
+}
+
 bool directory_init(struct directory *directory, size_t tllis, size_t teids,
                     struct rte_rcu_qsbr *rcu, struct error *error);
 void directory_free(struct directory *directory);

@@ -15,6 +15,7 @@ struct io {
 
 struct driver {
     const struct driver_ops *ops;
+    unsigned kept_buffers; /* that its port may hold for good, at most a third of the pool */
 };
 
 /* Each is called from all cores at once, but for one `io->core` from one thread only. */

@@ -49,7 +49,7 @@ static void send_pdu(struct worker *worker, struct mobile *mobile, struct reques
     }
 
     /* GMM and SMS may dig into the reserve; user data may not. */
-    struct rte_mbuf *pdu = worker->llc.scarce && llc_sapi_is_user(body->sapi)
+    struct rte_mbuf *pdu = worker->llc.supply >= LLC_SCARCE && llc_sapi_is_user(body->sapi)
                                ? NULL
                                : packet_from(worker->llc.pool, body->pdu, body->pdu_length);
     if (!pdu)

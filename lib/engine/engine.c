@@ -7,11 +7,10 @@
 
 #include <rte_errno.h>
 #include <rte_malloc.h>
-#include <rte_mbuf_pool_ops.h>
 #include <sched.h>
 
 #define BUFFER_CACHE 512
-#define BUFFER_OVERHEAD 320
+#define BUFFER_OVERHEAD (320 + 4 * POOL_RED_ZONE)
 #define EVENT_OVERHEAD 192
 #define MIN_BUFFERS 4096
 
@@ -110,8 +109,7 @@ static bool make_pools(struct engine *engine, struct error *error)
     /* A cache can hold one and a half times its size; together they stay within a quarter. */
     unsigned cache = RTE_MIN((unsigned)BUFFER_CACHE, config->buffers / 6 / (config->workers + 2));
     snprintf(name, sizeof(name), "buffers%u", engine->id);
-    engine->pool = rte_pktmbuf_pool_create(name, config->buffers, cache, sizeof(struct packet),
-                                           PACKET_BUFFER_SIZE, node);
+    engine->pool = packet_pool_create(name, config->buffers, cache, node);
     if (!engine->pool)
         return fail(error, "cannot make %u buffers: %s", config->buffers, rte_strerror(rte_errno));
 
@@ -180,7 +178,7 @@ static void free_engine(struct engine *engine)
     free_rings(engine);
     rte_free(engine->rcu);
     rte_mempool_free(engine->event_pool);
-    rte_mempool_free(engine->pool);
+    packet_pool_free(engine->pool);
     heap_destroy(&engine->heap);
     free(engine);
 }
@@ -233,7 +231,7 @@ static void send_nothing(struct driver *driver, struct io *io, struct rte_mbuf *
 unsigned engine_destroy(struct engine *engine)
 {
     static const struct driver_ops closed_ops = {.receive = receive_nothing, .send = send_nothing};
-    struct driver closed = {&closed_ops};
+    struct driver closed = {.ops = &closed_ops};
     struct control *control = control_of(engine);
 
     /* With the drivers gone and the clock still, what is in the rings soon runs out. */

@@ -11,7 +11,8 @@ _Static_assert(EVENT_RING_SIZE > EVENT_POOL_SIZE + ENGINE_MAX_REQUESTS, "never f
 /* How many events may be waiting before one of that sort is refused. What a peer can cause at
  * will gives way first. */
 enum event_urgency {
-    EVENT_OF_STRANGER = 2048,
+    EVENT_OF_GREED = 2048, /* from a mobile, or a cell's strangers, beyond their share */
+    EVENT_OF_STRANGER = 3072,
     EVENT_OF_DATA = 4096,
     EVENT_OF_STATE = EVENT_RING_SIZE,
 };
@@ -19,6 +20,15 @@ enum event_urgency {
 static inline bool event_has_room(const struct core *core, enum event_urgency urgency)
 {
     return ring_level(core->engine->events) < urgency;
+}
+
+#define EVENT_SHARE 200 /* a second */
+
+static inline enum event_urgency event_fairly(struct core *core, uint32_t sender,
+                                              enum event_urgency urgency)
+{
+    return shares_admit(&core->event_shares, sender, core->io.now, EVENT_SHARE) ? urgency
+                                                                                : EVENT_OF_GREED;
 }
 
 /* A cleared event, or NULL; the loss is then counted, and the host told. */

@@ -6,6 +6,7 @@
 
 static uint8_t *reuse(struct rte_mbuf *m)
 {
+    packet_unfence(m);
     m->data_off = PACKET_HEADROOM;
     return packet_data(m);
 }

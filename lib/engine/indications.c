@@ -46,10 +46,16 @@ static void indicate(struct llme_env *env, struct llme *llme, const struct llc_i
     if (sndcp && what->primitive == LL_XID_IND && !what->layer3)
         return; /* SNDCP reads N201 where it segments */
 
-    /* A peer can cause a status at will. */
+    /* A peer can cause a status at will, and any other indication but that of a Reset. */
+    enum event_urgency urgency =
+        what->primitive == LLGMM_STATUS_IND ? EVENT_OF_DATA : EVENT_OF_STATE;
+    if (what->primitive == LLGMM_STATUS_IND || what->primitive == LL_STATUS_IND ||
+        what->primitive == LL_ESTABLISH_IND || what->primitive == LL_XID_IND ||
+        what->primitive == LL_RELEASE_IND)
+        urgency = event_fairly(&control->core, subscriber->tlli_new, urgency);
+
     struct llcx_event *event =
-        event_new(&control->core, types[what->primitive], subscriber->tlli_new,
-                  what->primitive == LLGMM_STATUS_IND ? EVENT_OF_DATA : EVENT_OF_STATE);
+        event_new(&control->core, types[what->primitive], subscriber->tlli_new, urgency);
     if (!event)
         return;
     event->sapi = what->sapi;

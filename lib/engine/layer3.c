@@ -78,7 +78,9 @@ static void unitdata_ind(struct llc_env *env, struct llc_data *link, unsigned sa
         return;
     }
 
-    struct llcx_event *event = event_of(worker, mobile, LLCX_LL_UNITDATA_IND, sapi, EVENT_OF_DATA);
+    struct llcx_event *event =
+        event_of(worker, mobile, LLCX_LL_UNITDATA_IND, sapi,
+                 event_fairly(&worker->core, mobile->selector, EVENT_OF_DATA));
     if (event) {
         event->tlli = steering_of(pdu)->key; /* GMM must see which of two the mobile used */
         name_cell(worker, event, mobile->cell, mobile->cell_hint);
@@ -129,7 +131,7 @@ static bool can_receive(struct llc_env *env, struct llc_data *link, unsigned sap
 
     /* The pool also feeds events that are still on their way through command rings. */
     return mobile_has_sndcp(mobile_of(link), sapi) ||
-           (event_has_room(core, EVENT_OF_DATA) &&
+           (event_has_room(core, EVENT_OF_GREED) &&
             rte_mempool_avail_count(core->engine->event_pool) > EVENT_POOL_SIZE / 4);
 }
 
@@ -214,7 +216,9 @@ static void locate(struct worker *worker, struct mobile *mobile, struct llcx_cel
                                   .cell_old = old},
                   SIGNAL_LIMIT_STRANGERS);
 
-    struct llcx_event *event = event_of(worker, mobile, LLCX_CELL_UPDATE_IND, 0, EVENT_OF_DATA);
+    struct llcx_event *event =
+        event_of(worker, mobile, LLCX_CELL_UPDATE_IND, 0,
+                 event_fairly(&worker->core, mobile->selector, EVENT_OF_DATA));
     if (event) {
         name_cell(worker, event, cell, mobile->cell_hint);
         event_post(&worker->core, event);
@@ -273,7 +277,7 @@ static void report_stranger(struct worker *worker, const struct steering *steeri
     *last = mark;
 
     struct llcx_event *event =
-        event_new(&worker->core, LLCX_STRANGER_IND, steering->key, EVENT_OF_STRANGER);
+        event_new(&worker->core, LLCX_STRANGER_IND, steering->key, EVENT_OF_GREED);
     if (event) {
         event->sapi = (uint8_t)sapi;
         name_cell(worker, event, steering->cell, 0);
@@ -300,8 +304,10 @@ void layer3_take_stranger(struct worker *worker, const struct llc_header *header
     } else if (length > LLC_MAX_N201) {
         worker_drop(worker, frame, C_drop_llc_too_long);
     } else if (!xid) {
-        struct llcx_event *event =
-            event_new(&worker->core, LLCX_LL_UNITDATA_IND, steering.key, EVENT_OF_STRANGER);
+        struct llcx_event *event = event_new(
+            &worker->core, LLCX_LL_UNITDATA_IND, steering.key,
+            event_fairly(&worker->core, (uint32_t)steering.cell.nsei << 16 | steering.cell.bvci,
+                         EVENT_OF_STRANGER));
 
         if (event) {
             event->sapi = LLC_SAPI_GMM;

@@ -38,7 +38,7 @@ void stages_release_parked(struct worker *worker, uint32_t slot, uint16_t tenure
 
 static void hold(struct worker *worker, struct mobile *mobile, struct rte_mbuf *m)
 {
-    if (mobile->held_count == MOBILE_MAX_HELD || (worker->llc.scarce && mobile->held_count)) {
+    if (mobile->held_count == MOBILE_MAX_HELD || mobile->held_count > llc_ration(&worker->llc)) {
         worker_drop(worker, m, C_drop_hold_full);
         return;
     }
@@ -103,6 +103,7 @@ static bool admit(struct worker *worker, struct item *item)
     item->mobile = mobile;
 
     if (packet_of(m)->side == NET_GB) {
+        packet_fence(m);
         if (!llc_rx_decode(&worker->llc, &item->rx, m))
             return false;
         steering->u_frame = is_for_control(&item->rx.header, m);

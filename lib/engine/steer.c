@@ -64,11 +64,16 @@ static void parse_gb(struct worker *worker, struct rte_mbuf *m, const struct las
             return;
         }
     }
-    if (!packet_verify(m))
+    if (!packet_verify(m)) {
         worker_drop(worker, m, C_drop_udp_checksum);
-    else
-        worker_signal(worker, (struct signal){.kind = SIGNAL_GB_PDU, .report.frame = m},
-                      data ? SIGNAL_LIMIT_STRANGERS : SIGNAL_RING_SIZE);
+        return;
+    }
+
+    bool due =
+        !data && shares_admit(&worker->signal_shares, get_be32(from->peer.address.octets + 12),
+                              worker->core.io.now, SHARE_OF_SIGNALS);
+    worker_signal(worker, (struct signal){.kind = SIGNAL_GB_PDU, .report.frame = m},
+                  due ? SIGNAL_RING_SIZE : SIGNAL_LIMIT_STRANGERS);
 }
 
 static void parse_gn(struct worker *worker, struct rte_mbuf *m, struct sorted *sorted)
@@ -157,6 +162,7 @@ static uint64_t steer(struct worker *worker, struct rte_mbuf **packets, unsigned
         unsigned side = packet_of(m)->side;
         unsigned before = sorted[side].count;
 
+        packet_fence(m);
         received[side]++;
         octets[side] += m->data_len;
         identify(worker->core.engine, packet_of(m), &last[side]);

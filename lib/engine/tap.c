@@ -46,7 +46,8 @@ uint32_t tap_open(struct tap *tap, enum tap_mode flags, uint32_t tlli)
     tap->tlli = tlli;
     tap->missed = 0;
     tap->next_serial = 1;
-    return tap->mode = ++tap->openings * TAP_OPENING | flags;
+    tap->mode = ++tap->openings * TAP_OPENING | flags;
+    return tap->mode;
 }
 
 void tap_shut(struct tap *tap)

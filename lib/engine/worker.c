@@ -6,6 +6,7 @@
 #define TIMERS_PER_STEP 256
 #define POOL_CHECK_INTERVAL 256
 #define BURSTS_PER_STEP 2
+#define SHED_INTERVAL TIME_S
 
 bool worker_signal(struct worker *worker, struct signal signal, unsigned limit)
 {
@@ -48,8 +49,30 @@ void worker_serve(struct worker *worker, struct mobile *mobile)
     if (llc_data_is_idle(&mobile->link))
         return;
     output_downlink(worker, mobile);
-    if (!llc_data_is_idle(&mobile->link))
-        worker_arm(worker, mobile, llc_data_deadline(&mobile->link));
+    if (llc_data_is_idle(&mobile->link))
+        return;
+    if (mobile->link.queued_user > llc_ration(&worker->llc))
+        llc_data_shed(&worker->llc, &mobile->link);
+    /* The ration may shrink while nothing else happens to this mobile. */
+    if (mobile->link.queued_user > LLC_SCARCE_RATION)
+        worker_arm(worker, mobile, worker->llc.now + SHED_INTERVAL);
+    worker_arm(worker, mobile, llc_data_deadline(&mobile->link));
+}
+
+/* Counting the pool reads every core's cache, so while it is ample that is not done for each burst.
+ */
+static void check_pool(struct worker *worker, unsigned packets)
+{
+    const struct engine *engine = worker->core.engine;
+    unsigned usable = engine->pool->size;
+
+    worker->since_pool_check += packets;
+    if (worker->since_pool_check < POOL_CHECK_INTERVAL && worker->llc.supply == LLC_AMPLE)
+        return;
+    worker->since_pool_check = 0;
+    for (unsigned port = 0; port < port_count(engine); port++)
+        usable -= engine->driver[port]->kept_buffers;
+    worker->llc.supply = llc_supply_of(rte_mempool_avail_count(engine->pool), usable);
 }
 
 static unsigned run_timers(struct worker *worker)
@@ -61,6 +84,8 @@ static unsigned run_timers(struct worker *worker)
          fired++) {
         struct mobile *mobile = container_of(timer, struct mobile, timer);
 
+        /* Other workers may have drained the pool, or the last timer has given enough back. */
+        check_pool(worker, fired ? 0 : POOL_CHECK_INTERVAL);
         mobile->due = TIME_NEVER;
         llc_data_run_timers(&worker->llc, &mobile->link);
         for (struct context *context = mobile->contexts; context; context = context->next) {
@@ -70,19 +95,6 @@ static unsigned run_timers(struct worker *worker)
         worker_serve(worker, mobile);
     }
     return fired;
-}
-
-/* The last quarter of the pool is for packets that pass straight through. Counting it reads every
- * core's cache, so it is not done for each burst. */
-static void check_pool(struct worker *worker, unsigned packets)
-{
-    const struct rte_mempool *pool = worker->llc.pool;
-
-    worker->since_pool_check += packets;
-    if (worker->since_pool_check < POOL_CHECK_INTERVAL && !worker->llc.scarce)
-        return;
-    worker->since_pool_check = 0;
-    worker->llc.scarce = rte_mempool_avail_count(pool) < pool->size / 4;
 }
 
 /* Takes up to `most` packets into the stages, and returns how many. */
@@ -145,8 +157,7 @@ static enum progress step(struct core *core)
     worker->llc.now = core->io.now;
     /* Whatever we looked up in the last step is in its owner's inbox by now. */
     rte_rcu_qsbr_quiescent(core->engine->rcu, core->io.core);
-    if (worker->llc.scarce) /* others may have freed buffers while we slept */
-        check_pool(worker, 0);
+    check_pool(worker, 0); /* others may have freed buffers while we slept */
 
     enum progress progress = commands_run(worker);
     if (progress == PROGRESS_WORKED)

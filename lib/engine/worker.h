@@ -16,6 +16,8 @@
 #define STRANGER_RATE 100
 #define STRANGER_REPORT_RATE 1000
 #define WORKER_STRANGERS 1024
+/* Gb signalling PDUs a second that a peer may have even when the control core is behind. */
+#define SHARE_OF_SIGNALS 1000
 
 /* The notes of a packet on its way to its owner. */
 struct __attribute__((may_alias)) steering {
@@ -77,6 +79,7 @@ struct worker {
     struct gea_job tx_jobs[ENGINE_BURST];
     struct gea_tally tx_tally;
     uint32_t cell_hints[WORKER_CELL_HINTS];
+    struct shares signal_shares;
     uint32_t strangers[WORKER_STRANGERS]; /* who was reported, and in which second */
 };
 

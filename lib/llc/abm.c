@@ -40,7 +40,7 @@ void abm_leave(struct llc_env *env, struct llc_data *link, unsigned sapi)
         return;
 
     struct packet_queue stored = {.head = abm->stored};
-    packet_queue_drop(&stored, env->counters, C_drop_llc_released);
+    packet_queue_drop(&stored, env->counters, C_drop_llc_not_established);
     packet_queue_drop(&abm->sdus, env->counters, C_llc_i_discarded);
     link->last_abm[index].iov_i = abm->iov_i;
     link->last_abm[index].v_r = abm->v_r;

@@ -40,7 +40,7 @@ static void store(struct llc_env *env, struct llc_abm *abm, uint32_t number, str
 
     if (*place && sdu_of(*place)->count == number) {
         packet_drop(m, env->counters, C_drop_llc_duplicate);
-    } else if (env->scarce) {
+    } else if (env->supply >= LLC_SCARCE || number - abm->v_r > llc_ration(env)) {
         packet_drop(m, env->counters, C_drop_buffers_scarce);
     } else {
         sdu_of(m)->count = number;

@@ -52,9 +52,7 @@ void llc_data_finish(struct llc_env *env, struct llc_data *link)
 static void set_suspension(struct llc_env *env, struct llc_data *link, bool suspended, bool page)
 {
     if (link->suspended && !suspended)
-        for (struct rte_mbuf *m = link->queue.head; m; m = next_of(m))
-            if (!sdu_of(m)->command) /* its wait is reported when it leaves */
-                packet_of(m)->time = env->now;
+        queue_renew(env, link);
     link->suspended = suspended;
     link->page = page;
     link->paged = false;

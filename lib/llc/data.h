@@ -11,7 +11,7 @@
 #define LLC_MAX_QUEUED_USER 512
 #define LLC_MAX_QUEUED_SIGNALLING 64
 #define LLC_MAX_QUEUED_I 4096
-/* How long a queued frame waits, unless LLC is suspended (7.2.1.4). */
+/* How long a queued frame waits, unless LLC is suspended (7.2.1.4) and buffers are not scarce. */
 #define LLC_QUEUE_TIME (30 * TIME_S)
 /* So many bad frames in a row on one link raise LLC_NOTICE_FCS_FAILURES. */
 #define LLC_FCS_FAILURE_LIMIT 8
@@ -76,6 +76,17 @@ enum llc_notice {
     LLC_NOTICE_ABM_FAILED,
 };
 
+/* How much of the pool is free. The less it is, the less may one mobile keep waiting. */
+enum llc_supply {
+    LLC_AMPLE,
+    LLC_TIGHT,
+    LLC_SCARCE, /* keep no frame that can be asked for again */
+    LLC_SPENT,  /* the rest is for signalling, and for packets that pass straight through */
+};
+
+#define LLC_TIGHT_RATION 48
+#define LLC_SCARCE_RATION 4
+
 /* One for each thread that owns data halves. */
 struct llc_env {
     const struct llc_ops *ops;
@@ -83,8 +94,21 @@ struct llc_env {
     struct rte_mempool *pool;
     uint64_t now;
     enum llc_role role;
-    bool scarce; /* the pool is low: keep no frame that can be asked for again */
+    enum llc_supply supply;
 };
+
+static inline enum llc_supply llc_supply_of(unsigned free, unsigned all)
+{
+    return (free < all / 2) + (free < all / 4) + (free < all / 8);
+}
+
+/* The buffers that one queue of one mobile may have. */
+static inline unsigned llc_ration(const struct llc_env *env)
+{
+    static const uint16_t rations[] = {UINT16_MAX, LLC_TIGHT_RATION, LLC_SCARCE_RATION, 0};
+
+    return rations[env->supply];
+}
 
 /* These may make requests of the link, but may not give it orders or frames. */
 struct llc_ops {
@@ -112,6 +136,9 @@ void llc_data_obey(struct llc_env *env, struct llc_data *link, const struct llc_
 
 uint64_t llc_data_deadline(const struct llc_data *link);
 void llc_data_run_timers(struct llc_env *env, struct llc_data *link);
+
+/* Drops the oldest user frames beyond the ration. */
+void llc_data_shed(struct llc_env *env, struct llc_data *link);
 
 /* With nothing queued and no ABM there is nothing to send and no timer. */
 static inline bool llc_data_is_idle(const struct llc_data *link)

@@ -138,7 +138,7 @@ struct rte_mbuf *lle_make_frame(struct llme_env *env, unsigned sapi, enum llc_un
     struct rte_mbuf *frame = packet_from(env->pool, information, length);
 
     if (!frame) { /* as if lost on the way, which T200 mends */
-        count(env->counters, C_drop_no_buffer);
+        count(env->counters, C_drop_signalling_no_buffer);
         return NULL;
     }
     llc_encode(&header, packet_push(frame, llc_header_length(&header)));

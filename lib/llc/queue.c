@@ -88,7 +88,7 @@ void queue_u_frame(struct llc_env *env, struct llc_data *link, unsigned sapi,
     if (command)
         queue_withdraw(env, link, sapi);
     if (link->queued_signalling >= LLC_MAX_QUEUED_SIGNALLING + U_FRAME_RESERVE)
-        packet_drop(frame, env->counters, C_drop_queue_full);
+        packet_drop(frame, env->counters, C_drop_queue_shed);
     else
         queue_add(env, link, frame,
                   (struct sdu){.sapi = (uint8_t)sapi, .priority = PRIORITY_U, .command = command});
@@ -102,7 +102,7 @@ static bool is_too_long(const struct llc_data *link, struct rte_mbuf *m, uint64_
 
 void queue_drop_too_long(struct llc_env *env, struct llc_data *link)
 {
-    drop_where(env, link, is_too_long, 0, C_drop_llc_too_long);
+    drop_where(env, link, is_too_long, 0, C_drop_queue_too_long);
 }
 
 /* A command lasts until the control half withdraws it. */
@@ -124,11 +124,37 @@ uint64_t queue_deadline(const struct llc_data *link)
 
     while (m && sdu_of(m)->command)
         m = next_of(m);
-    return m && !link->suspended ? packet_of(m)->time + LLC_QUEUE_TIME : TIME_NEVER;
+    return m ? packet_of(m)->time + LLC_QUEUE_TIME : TIME_NEVER;
+}
+
+void queue_renew(const struct llc_env *env, const struct llc_data *link)
+{
+    for (struct rte_mbuf *m = link->queue.head; m; m = next_of(m))
+        if (!sdu_of(m)->command) /* its wait is reported when it leaves */
+            packet_of(m)->time = env->now;
 }
 
 void queue_drop_expired(struct llc_env *env, struct llc_data *link)
 {
-    if (queue_deadline(link) <= env->now)
+    if (queue_deadline(link) > env->now)
+        return;
+    if (link->suspended && env->supply < LLC_SCARCE)
+        queue_renew(env, link);
+    else
         drop_where(env, link, is_queued_by, env->now - LLC_QUEUE_TIME, C_drop_queue_expired);
+}
+
+void llc_data_shed(struct llc_env *env, struct llc_data *link)
+{
+    struct rte_mbuf *before = NULL;
+
+    for (struct rte_mbuf *m = link->queue.head; m && sdu_of(m)->priority != PRIORITY_USER;
+         m = next_of(m))
+        before = m;
+    while (link->queued_user > llc_ration(env)) {
+        struct rte_mbuf *oldest = before ? next_of(before) : link->queue.head;
+
+        queue_remove(link, before, oldest);
+        packet_drop(oldest, env->counters, C_drop_queue_shed);
+    }
 }

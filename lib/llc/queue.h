@@ -23,6 +23,8 @@ void queue_withdraw(struct llc_env *env, struct llc_data *link, unsigned sapi);
 void queue_drop_too_long(struct llc_env *env, struct llc_data *link);
 void queue_drop_all(struct llc_env *env, struct llc_data *link);
 
+/* Their wait starts again. */
+void queue_renew(const struct llc_env *env, const struct llc_data *link);
 uint64_t queue_deadline(const struct llc_data *link);
 void queue_drop_expired(struct llc_env *env, struct llc_data *link);
 

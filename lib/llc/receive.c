@@ -234,14 +234,14 @@ static void commit_ui(struct llc_env *env, struct llc_data *link, const struct l
     }
 }
 
-static void report_frame(struct llc_env *env, struct llc_data *link, unsigned sapi,
+static bool report_frame(struct llc_env *env, struct llc_data *link, unsigned sapi,
                          struct rte_mbuf *frame, unsigned rejection)
 {
     struct llc_report report = abm_report(link, sapi, LLC_REPORT_FRAME);
 
     report.frame = frame;
     report.rejection = (uint8_t)rejection;
-    env->ops->report(env, link, &report);
+    return env->ops->report(env, link, &report);
 }
 
 /* 6.4.1.5, items 2 and 3 */
@@ -260,7 +260,7 @@ static void commit_sequenced(struct llc_env *env, struct llc_data *link, const s
     const struct llc_header *header = &rx->header;
     struct llc_abm *abm = abm_of(link, header->sapi);
 
-    count(env->counters, header->format == LLC_I ? C_llc_i_rx : C_llc_s_rx);
+    count_many(env->counters, C_llc_i_rx, header->format == LLC_I);
     if (!abm) {
         report_frame(env, link, header->sapi, frame, 0);
         return;
@@ -278,6 +278,7 @@ static void commit_sequenced(struct llc_env *env, struct llc_data *link, const s
     }
     abm_take_acknowledgement(env, link, abm, header);
     if (header->format == LLC_S) {
+        count(env->counters, C_llc_s_rx);
         rte_pktmbuf_free(frame);
         return;
     }
@@ -297,8 +298,7 @@ void llc_rx_commit(struct llc_env *env, struct llc_data *link, const struct llc_
     } else if (llc_is_null(header, llc_peer(env->role), frame->data_len)) {
         count(env->counters, C_llc_cell_updates);
         rte_pktmbuf_free(frame);
-    } else {
+    } else if (report_frame(env, link, header->sapi, frame, 0)) {
         count(env->counters, C_llc_u_rx);
-        report_frame(env, link, header->sapi, frame, 0);
     }
 }

@@ -170,7 +170,7 @@ void llc_trigger_req(struct llc_env *env, struct llc_data *link, bool null)
 
     struct rte_mbuf *m = llc_unitdata_room(link, LLC_SAPI_GMM) ? packet_alloc(env->pool) : NULL;
     if (!m) {
-        count(env->counters, C_drop_no_buffer);
+        count(env->counters, C_drop_signalling_no_buffer);
     } else if (null) {
         struct llc_header header = {.format = LLC_U,
                                     .function = LLC_NULL,

@@ -117,6 +117,7 @@ static void take_u_frame(const struct at *at, const struct u_frame *frame)
 static void take_sequenced(const struct at *at, const struct u_frame *frame)
 {
     if (frame->report->rejection && is_current(at, frame->report)) {
+        count(at->env->counters, C_drop_llc_rejected);
         reject(at, frame, frame->report->rejection);
         return;
     }

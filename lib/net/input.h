@@ -166,8 +166,10 @@ static inline void net_take(struct rte_mbuf *m, const struct net_datagram *datag
 {
     const uint8_t *data = datagram->data;
 
-    if (unlikely(datagram->reassembled))
+    if (unlikely(datagram->reassembled)) {
+        packet_unfence(m);
         data = memcpy((uint8_t *)m->buf_addr + PACKET_HEADROOM, data, datagram->length);
+    }
     packet_narrow(m, data, datagram->length);
     net_label(m, datagram, now);
 }

@@ -4,6 +4,7 @@
 #include "base/counters.h"
 #include "net/address.h"
 #include "net/checksum.h"
+#include "net/pool.h"
 
 #include <rte_mbuf.h>
 #include <rte_prefetch.h>
@@ -115,6 +116,7 @@ static inline uint8_t *packet_push(struct rte_mbuf *m, size_t length)
 /* Moves the octets to PACKET_HEADROOM unless they have `before` and `after` octets of room. */
 static inline void packet_make_room(struct rte_mbuf *m, size_t before, size_t after)
 {
+    packet_unfence(m);
     if (likely(m->data_off >= before && rte_pktmbuf_tailroom(m) >= after))
         return;
     memmove((uint8_t *)m->buf_addr + PACKET_HEADROOM, packet_data(m), m->data_len);

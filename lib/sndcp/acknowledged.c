@@ -65,7 +65,9 @@ bool acknowledged_send(struct llc_env *env, struct llc_data *link, struct sndcp_
                        struct rte_mbuf *npdu)
 {
     bool full = entity->buffered_count == SNDCP_MAX_BUFFERED;
-    bool accepted = !full && !(env->scarce && entity->buffered_count);
+    /* Nothing can take these back, so the last ration is smaller. */
+    bool accepted =
+        !full && entity->buffered_count < (env->supply == LLC_SCARCE ? 1 : llc_ration(env));
 
     if (accepted) {
         *number_of(npdu) = (uint8_t)entity->send_number++;

@@ -36,7 +36,7 @@ bool unacknowledged_send(struct llc_env *env, struct llc_data *link, struct sndc
         packet_drop(npdu, env->counters, C_drop_queue_full);
         return false;
     }
-    if (env->scarce && link->queued_user) {
+    if (link->queued_user && link->queued_user + total > llc_ration(env)) {
         packet_drop(npdu, env->counters, C_drop_buffers_scarce);
         return false;
     }
@@ -141,7 +141,8 @@ static struct rte_mbuf *reassemble(struct llc_env *env, struct sndcp_entity *ent
     unsigned last = header->more ? 0 : present;
     struct rte_mbuf **place = &entity->segments;
 
-    if (entity->segment_count == SNDCP_MAX_SEGMENTS_HELD)
+    while (entity->segments &&
+           entity->segment_count >= RTE_MIN(llc_ration(env), (unsigned)SNDCP_MAX_SEGMENTS_HELD))
         drop_oldest(env, entity);
     for (; *place; place = &packet_of(*place)->next) {
         const struct sn_header *held = header_of(*place);
@@ -157,7 +158,7 @@ static struct rte_mbuf *reassemble(struct llc_env *env, struct sndcp_entity *ent
     }
 
     bool complete = rte_is_power_of_2(last) && present == 2 * last - 1;
-    if (!complete && env->scarce) {
+    if (!complete && env->supply == LLC_SPENT) {
         packet_drop(pdu, env->counters, C_drop_buffers_scarce);
         return NULL;
     }

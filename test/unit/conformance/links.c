@@ -40,8 +40,7 @@ static void start(enum llc_role role)
     struct error error;
 
     cr_assert(engine_start_eal(NULL, &error) && gea_select(NULL, &error), "%s", error.text);
-    struct rte_mempool *pool = rte_pktmbuf_pool_create("links", 63, 0, sizeof(struct packet),
-                                                       PACKET_BUFFER_SIZE, SOCKET_ID_ANY);
+    struct rte_mempool *pool = packet_pool_create("links", 63, 0, SOCKET_ID_ANY);
     cr_assert_not_null(pool);
     cr_assert(llc_station_init(&station, role, pool, 1, &ops));
     llc_endpoint_init(&ours, &station);

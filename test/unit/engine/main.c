@@ -21,8 +21,8 @@ int main(int argc, char **argv)
             continue;
         fprintf(stderr, "%s\n", cases[i].name);
         cases[i].run();
-        ran++;
+        printf("ok %u - %s\n", ++ran, cases[i].name);
     }
-    fprintf(stderr, "%u passed\n", ran);
+    printf("1..%u\n", ran);
     return !ran;
 }

@@ -16,4 +16,13 @@ test(
     timeout: 300,
 )
 # The same cases for ThreadSanitizer.
-executable('test-threaded-plain', 'main.c', link_with: threaded_cases, dependencies: engine)
+plain = executable('test-threaded-plain', 'main.c', link_with: threaded_cases, dependencies: engine)
+if get_option('b_sanitize') == 'thread'
+    test(
+        'races',
+        plain,
+        env: {'TSAN_OPTIONS': 'halt_on_error=1 suppressions=' + meson.current_source_dir() / 'tsan.supp'},
+        protocol: 'tap',
+        timeout: 900,
+    )
+endif

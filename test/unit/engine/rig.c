@@ -280,7 +280,7 @@ static void bring_up_cell(void)
 void rig_start(void)
 {
     static const struct driver_ops ops = {.receive = receive, .send = send_all, .tend = tend};
-    static struct driver driver = {&ops};
+    static struct driver driver = {.ops = &ops};
     struct config config = config_defaults();
     struct error error;
 

@@ -65,8 +65,7 @@ void nic_init(void)
 
     cr_assert(engine_start_eal(NULL, &error), "%s", error.text);
     nic = (struct nic){.config = config_defaults(), .queues = 1, .tx_room = 4096, .now = TIME_S};
-    nic.pool = rte_pktmbuf_pool_create("nic", 4095, 0, sizeof(struct packet), PACKET_BUFFER_SIZE,
-                                       SOCKET_ID_ANY);
+    nic.pool = packet_pool_create("nic", 4095, 0, SOCKET_ID_ANY);
     cr_assert_not_null(nic.pool);
     for (unsigned i = 0; i < NET_SIDES; i++) {
         struct config_side *side = &nic.config.side[i];

@@ -16,8 +16,7 @@ struct rte_mempool *test_pool(void)
     if (pool)
         return pool;
     cr_assert(engine_start_eal(NULL, &error) && gea_select(NULL, &error), "%s", error.text);
-    pool = rte_pktmbuf_pool_create("test", BUFFERS, 0, sizeof(struct packet), PACKET_BUFFER_SIZE,
-                                   SOCKET_ID_ANY);
+    pool = packet_pool_create("test", BUFFERS, 0, SOCKET_ID_ANY);
     cr_assert_not_null(pool);
     return pool;
 }

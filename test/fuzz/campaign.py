@@ -1,0 +1,53 @@
+"""Usage: campaign.py BUILD SECONDS [TARGET...]. Each corpus is kept under BUILD/corpus/."""
+
+import os
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from seeds import seeds
+
+# What a target's inputs must get to, or it is stuck at a checksum or the cipher.
+REACH = {
+    "ethernet": "udp_rx fr_rx ip_reassembled pings_answered arp_rx nd_rx",
+    "frame_relay": "fr_enquiries_rx bvc_reset_rx",
+    "ns": "ns_reset_rx sns_rx bvc_reset_rx nsvc_died",
+    "bssgp": "flow_control_rx flush_ll_ack_rx suspend_resume_rx",
+    "sndcp": "uplink_packets sndcp_segments_joined llc_i_rx drop_sndcp_incomplete",
+    "links": "uplink_packets llc_i_retransmitted llc_s_rx llc_frames_rejected hand_overs",
+}
+
+
+def fuzz(build: Path, seconds: str, target: str, first: list[bytes]) -> bool:
+    corpus = build / "corpus" / target
+    corpus.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(first):
+        (corpus / f"seed-{number}").write_bytes(seed)
+    done = subprocess.run(
+        [build / "test/fuzz/llcx-fuzz", f"-max_total_time={seconds}", "-max_len=6000", "-timeout=60",
+         "-rss_limit_mb=4096", "-print_funcs=0",
+         # Leaks are looked for at the end, once the engine has gone.
+         "-detect_leaks=0", f"-artifact_prefix={build}/{target}-", corpus],
+        env={**os.environ, "LLCX_FUZZ": target}, capture_output=True, text=True, errors="replace",
+        check=False)
+    missed = set(REACH.get(target, "").split()) - set(done.stdout.split())
+    summary = re.search(r"#(\d+)\s+DONE\s+cov: (\d+)", done.stderr)
+    if done.returncode != 0 or missed or not summary:
+        print(f"{done.stderr[-6000:]}\n{target}: FAILED, and never reached {sorted(missed)}")
+        return False
+    print(f"{target}: {summary[1]} inputs, {summary[2]} edges", flush=True)
+    return True
+
+
+def main(build: str, seconds: str, *chosen: str) -> int:
+    targets = {name: first for name, first in seeds().items() if not chosen or name in chosen}
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        outcomes = list(pool.map(lambda name: fuzz(Path(build), seconds, name, targets[name]), targets))
+    print(f"{sum(outcomes)} passed, {len(outcomes) - sum(outcomes)} failed")
+    return 0 if outcomes and all(outcomes) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
