@@ -1,4 +1,5 @@
 /* llcx-bench: prints the speed ratios as one JSON object. */
+#include "base/log.h"
 #include "bench/ratio.h"
 #include "fcs/fcs.h"
 #include "gea/gea.h"
@@ -87,6 +88,7 @@ int main(int argc, char **argv)
     unsigned chosen = optind < argc ? parts_named(argv[optind], argv[optind + 1]) : 0;
     if (!chosen || argc - optind > 2)
         return usage(stderr, EXIT_USAGE);
+    log_set_level(LOG_LEVEL_WARNING);
     if (!gea_select(cipher, &error) || !fcs_select(fcs, &error) || !print_parts(chosen, &error)) {
         fprintf(stderr, "llcx-bench: %s\n", error.text);
         return EXIT_FAILURE;

@@ -119,6 +119,7 @@ int main(int argc, char **argv)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 
+    log_set_level(LOG_LEVEL_WARNING);
     gen.random = (uint64_t)options.seed;
     if (start(&gen, &error))
         generate(&gen);

@@ -114,6 +114,8 @@ static struct command *next_command(struct worker *worker)
         worker->command_count =
             rte_ring_sc_dequeue_burst_elem(worker->rings->commands, worker->commands,
                                            sizeof(struct command), WORKER_COMMAND_BURST, NULL);
+        if (worker->command_count)
+            worker_check_pool(worker);
     }
     return worker->command_count ? &worker->commands[worker->next_command] : NULL;
 }

@@ -132,7 +132,7 @@ static bool check_pdu(struct control *control, const struct subscriber *subscrib
         return refuse(request, "pdu: %u octets exceed N201-%c, which is %u", body->pdu_length,
                       acknowledged ? 'I' : 'U', n201);
     if (llc_sapi_is_tom(body->sapi) && !llc_tom_envelope_is_valid(body->pdu, body->pdu_length)) {
-        count(&control->core.counters, C_drop_tom_envelope);
+        count(&control->core.counters, C_tom_envelopes_refused);
         return refuse(request, "pdu: not a whole TOM envelope of a known protocol");
     }
     return true;

@@ -4,7 +4,6 @@
 #include <bsd/string.h>
 
 #define TIMERS_PER_STEP 256
-#define POOL_CHECK_INTERVAL 256
 #define BURSTS_PER_STEP 2
 #define SHED_INTERVAL TIME_S
 
@@ -59,20 +58,22 @@ void worker_serve(struct worker *worker, struct mobile *mobile)
     worker_arm(worker, mobile, llc_data_deadline(&mobile->link));
 }
 
-/* Counting the pool reads every core's cache, so while it is ample that is not done for each burst.
- */
-static void check_pool(struct worker *worker, unsigned packets)
+/* What may lie in the cores' caches or a NIC's descriptors is of no use to the others. */
+void worker_check_pool(struct worker *worker)
 {
     const struct engine *engine = worker->core.engine;
-    unsigned usable = engine->pool->size;
+    const struct rte_mempool *pool = engine->pool;
+    unsigned cached = (engine->config.workers + 2) * pool->cache_size * 3 / 2;
+    unsigned usable = pool->size - cached;
 
-    worker->since_pool_check += packets;
-    if (worker->since_pool_check < POOL_CHECK_INTERVAL && worker->llc.supply == LLC_AMPLE)
-        return;
-    worker->since_pool_check = 0;
     for (unsigned port = 0; port < port_count(engine); port++)
         usable -= engine->driver[port]->kept_buffers;
-    worker->llc.supply = llc_supply_of(rte_mempool_avail_count(engine->pool), usable);
+
+    /* The true count reads every cache, so it is taken only if the shared part is low. */
+    unsigned free = rte_mempool_get_ops(pool->ops_index)->get_count(pool);
+    if (free < cached + usable / 2)
+        free = rte_mempool_avail_count(pool);
+    worker->llc.supply = llc_supply_of(free - RTE_MIN(free, cached), usable);
 }
 
 static unsigned run_timers(struct worker *worker)
@@ -84,8 +85,7 @@ static unsigned run_timers(struct worker *worker)
          fired++) {
         struct mobile *mobile = container_of(timer, struct mobile, timer);
 
-        /* Other workers may have drained the pool, or the last timer has given enough back. */
-        check_pool(worker, fired ? 0 : POOL_CHECK_INTERVAL);
+        worker_check_pool(worker);
         mobile->due = TIME_NEVER;
         llc_data_run_timers(&worker->llc, &mobile->link);
         for (struct context *context = mobile->contexts; context; context = context->next) {
@@ -105,8 +105,8 @@ static unsigned run_inbox(struct worker *worker, unsigned from, unsigned most)
                                                RTE_MIN(most, STAGES_MAX_RUN), NULL);
 
     if (count) {
+        worker_check_pool(worker);
         stages_run(worker, packets, count);
-        check_pool(worker, count);
     }
     return count;
 }
@@ -136,7 +136,6 @@ static unsigned run_packets(struct worker *worker)
     }
     steer_wake_owners(worker, &intake);
     stages_finish(worker);
-    check_pool(worker, 0);
     return intake.received + taken;
 }
 
@@ -157,12 +156,8 @@ static enum progress step(struct core *core)
     worker->llc.now = core->io.now;
     /* Whatever we looked up in the last step is in its owner's inbox by now. */
     rte_rcu_qsbr_quiescent(core->engine->rcu, core->io.core);
-    check_pool(worker, 0); /* others may have freed buffers while we slept */
 
     enum progress progress = commands_run(worker);
-    if (progress == PROGRESS_WORKED)
-        check_pool(worker, WORKER_COMMAND_BURST);
-
     unsigned work = run_timers(worker);
     work += run_packets(worker);
     output_flush(worker);

@@ -55,7 +55,6 @@ struct worker {
     struct timers timers;
     unsigned burst; /* as many packets as the cipher wants at once */
     unsigned next_inbox;
-    unsigned since_pool_check;
     bool has_signals; /* the control core's bell is to be rung at the end of this step */
     struct limiter stranger_xids;
     struct limiter stranger_reports;
@@ -108,6 +107,8 @@ static inline void worker_count_frame(const struct worker *worker, uint32_t nsvc
 void worker_cipher(struct worker *worker, const struct gea_job *jobs, struct gea_tally *tally);
 struct worker *worker_create(struct engine *engine, unsigned index);
 void worker_destroy(struct worker *worker);
+/* Sets `llc.supply`, before work that may keep buffers. */
+void worker_check_pool(struct worker *worker);
 /* Takes all that is waiting now, and all that this frees, through the stages. */
 void worker_drain(struct worker *worker);
 /* False if the ring holds `limit` already; the signal's frame has then been dropped. */

@@ -8,6 +8,7 @@ from pathlib import Path
 from random import Random
 from typing import Any, Optional
 
+import accounting
 import llcxd
 from llcxd import Json
 from receiver import Packet, Receiver
@@ -21,6 +22,7 @@ START = 1_700_000_000.0
 # So close together that a replay hands the workers hundreds of packets at once.
 STEP = 1e-6
 KEEP_ALIVE_EVERY = 5.0
+DRIVER_DROPS = "drop_ip_", "drop_udp_", "drop_gre_", "drop_fr_malformed"
 
 GEA3 = gea.Key("GEA3", bytes(range(8)))
 GEA4 = gea.Key("GEA4", bytes(range(16, 32)))
@@ -161,7 +163,7 @@ class Chart:
     """It begins with an NS-VC and two cells up."""
 
     def __init__(self, folder: Path, *flags: str) -> None:
-        self.folder, self.flags = folder, flags
+        self.folder, self.flags, self.config = folder, flags, llcxd.CONFIG
         self.elapsed = 0.0
         self.datagrams: list[udp.Datagram] = []
         self.commands: list[Json] = []
@@ -173,6 +175,10 @@ class Chart:
     def datagram(self, source: udp.Endpoint, destination: udp.Endpoint, payload: bytes) -> None:
         self.elapsed += STEP
         self.datagrams.append(udp.Datagram(START + self.elapsed, source, destination, payload))
+
+    def ethernet(self, frame: bytes) -> None:
+        self.elapsed += STEP
+        self.datagrams.append(udp.Datagram(START + self.elapsed, BSS, GB, b"", frame))
 
     def from_bss(self, pdu: bytes) -> None:
         self.datagram(BSS, GB, pdu)
@@ -210,10 +216,17 @@ class Chart:
         return mobile
 
     def replay(self) -> llcxd.Replay:
+        """Whatever the chart, every datagram has to be accounted for at its end."""
         capture, commands = self.folder / "input.pcap", self.folder / "commands.jsonl"
+        audit = {"cmd": "stats", "before_packet": len(self.datagrams) + 1}
         udp.write_pcap(capture, self.datagrams)
-        commands.write_text("".join(json.dumps(command) + "\n" for command in self.commands))
-        return llcxd.replay(self.folder, capture, commands, *self.flags)
+        commands.write_text("".join(json.dumps(one) + "\n" for one in [*self.commands, audit]))
+        replay = llcxd.replay(self.folder, capture, commands, *self.flags, config=self.config)
+        held = accounting.held(replay.counters, Counter(
+            {name: n for name, n in replay.drops.items() if name.startswith(DRIVER_DROPS)}))
+        require(0 <= held <= replay.replies.pop()["levels"]["buffers_in_use"],
+                f"{held} datagrams are not accounted for: {replay.counters}")
+        return replay
 
     def run(self) -> Outcome:
         outcome = Outcome(self.replay())

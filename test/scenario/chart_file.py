@@ -126,7 +126,7 @@ class Performance:
     def __init__(self, text: str, folder: Path, *flags: str) -> None:
         settings, self.charts = read(text)
         self.numbers = {title: number for number, title in enumerate(self.charts, 1)}
-        chart = Chart(folder)
+        chart = Chart(folder, *flags)
         steps, starts = [], []
         for title, number in self.numbers.items():
             uplink = End(gea.UPLINK)
@@ -144,13 +144,11 @@ class Performance:
             chart.command("llgmm-assign", tlli_old=f"{tllis_of(number)['first']:08x}")
             chart.from_bss(bytes([gb.NS_ALIVE]))
 
-        udp.write_pcap(folder / "input.pcap", chart.datagrams)
-        (folder / "commands.jsonl").write_text("\n".join(map(json.dumps, chart.commands)))
-        (folder / "node.ini").write_text(llcxd.CONFIG.read_text() + settings)
-        self.output = llcxd.replay(folder, folder / "input.pcap", folder / "commands.jsonl", *flags,
-                                   config=folder / "node.ini").output
+        chart.config = folder / "node.ini"
+        chart.config.write_text(llcxd.CONFIG.read_text() + settings)
+        self.output = chart.replay().output
         self.sort_packets(steps, starts)
-        self.sort_lines(steps, llcxd.read_lines(folder / "events.jsonl"))
+        self.sort_lines(steps, llcxd.read_lines(folder / "events.jsonl")[:-1])
 
     def sort_packets(self, steps: list[Step], starts: list[float]) -> None:
         for sent in udp.read_pcap(self.output):

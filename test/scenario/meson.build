@@ -26,6 +26,7 @@ foreach name : [
     'recordings',
     'replay_order',
     'sndcp',
+    'starvation',
     'telemetry',
     'unacknowledged',
     'wire',

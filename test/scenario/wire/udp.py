@@ -22,6 +22,8 @@ class Datagram:
     source: Endpoint
     destination: Endpoint
     payload: bytes
+    # To be written in place of the usual one.
+    frame: bytes = b""
 
 
 def checksum(data: bytes) -> int:
@@ -62,7 +64,7 @@ def write_pcap(path: Path, datagrams: Iterable[Datagram]) -> None:
     with path.open("wb") as file:
         file.write(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, ETHERNET))
         for datagram in datagrams:
-            frame = encode(datagram)
+            frame = datagram.frame or encode(datagram)
             seconds, micros = divmod(round(datagram.time * 10**6), 10**6)
             file.write(struct.pack("<IIII", seconds, micros, len(frame), len(frame)) + frame)
 

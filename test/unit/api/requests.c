@@ -1,5 +1,7 @@
 #include "test/unit/api/rig.h"
 
+#include "api/table.h"
+
 #include "base/bytes.h"
 
 #include <stdio.h>
@@ -68,7 +70,7 @@ Test(requests, an_empty_xid_and_an_md_of_0_are_given)
         accepted("{'cmd': 'll-xid', 'tlli': 'c1a2b3c4', 'sapi': 3, 'xid': '', 'md': 0, 't200': 1, "
                  "'n200': 2, 'n201_u': 300, 'n201_i': 400, 'kd': 5, 'ku': 6}");
 
-    cr_expect_eq(request->given, LLCX_GIVEN_SAPI | LLCX_GIVEN_XID | LLCX_GIVEN_MD);
+    cr_expect_eq(request->given, API_GIVEN_TLLI | LLCX_GIVEN_SAPI | LLCX_GIVEN_XID | LLCX_GIVEN_MD);
     cr_expect_arr_eq(&request->offer, (&(struct llcx_offer){1, 2, 300, 400, 0, 0, 5, 6}),
                      sizeof(request->offer));
 }
@@ -78,7 +80,7 @@ Test(requests, pdp_modify_names_only_what_it_changes)
     const struct llcx_request *request = accepted(
         "{'cmd': 'pdp-modify', " CONTEXT ", 'teid_remote': 4294967295, 'ggsn': '10.0.0.1'}");
 
-    cr_expect_eq(request->given, LLCX_GIVEN_TEID_REMOTE | LLCX_GIVEN_GGSN);
+    cr_expect_eq(request->given, API_GIVEN_TLLI | LLCX_GIVEN_TEID_REMOTE | LLCX_GIVEN_GGSN);
     cr_expect_eq(request->teid_remote, UINT32_MAX);
     cr_expect_arr_eq(request->ggsn + 10, "\xff\xff\x0a\0\0\x01", 6);
 }

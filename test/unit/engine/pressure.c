@@ -2,6 +2,8 @@
 #include "base/bytes.h"
 #include "cases.h"
 #include "engine/events.h"
+#include "engine/gauges.h"
+#include "gb/ns_pdu.h"
 #include "phone.h"
 
 void back_pressure_loses_no_command_and_replies_keep_their_order(void)
@@ -108,5 +110,107 @@ void a_host_is_told_how_many_events_it_lost(void)
     CHECK(lost > 0);
     CHECK_EQUAL(delivered + lost, total);
     CHECK_EQUAL(rig_count(C_drop_events_full), lost);
+    rig_finish();
+}
+
+static void expect_service(struct phone *phone, uint32_t count)
+{
+    phone_send_ui(phone, count);
+    rig_settle();
+    phone_expect_packets(phone, count, count + 1);
+}
+
+void a_full_ring_drops_for_its_own_worker_only_and_then_recovers(void)
+{
+    const unsigned total = 5000;
+
+    rig_start();
+
+    struct phone slow = phone_attach(2);
+    struct phone quick = phone_attach(3);
+    unsigned room = rte_ring_get_capacity(rig_engine()->rings[2].inbox[RIG_GN_WORKER]);
+    rig_stall(2);
+    for (unsigned i = 0; i < total; i++)
+        phone_send_downlink(&slow, i);
+    phone_send_ui(&quick, 0);
+    rig_await_steering();
+    rig_await(C_uplink_packets, 1);
+    CHECK_EQUAL(engine_worker_status(rig_engine(), 2).inbox, room);
+    rig_release(2);
+    rig_settle();
+    CHECK_EQUAL(rig_count(C_drop_worker_overload), total - room);
+    CHECK_EQUAL(rig_count(C_downlink_packets), room);
+    for (struct output output; rig_take(&output);)
+        continue;
+    expect_service(&slow, 0);
+    rig_finish();
+}
+
+void an_empty_pool_refuses_a_request_and_then_recovers(void)
+{
+    struct packet_queue all = {0};
+    struct llcx_event reply;
+
+    rig_start();
+
+    struct phone phone = phone_attach(2);
+    struct llcx_request request = {
+        .type = LLCX_LL_UNITDATA, .tlli = phone.tlli, .sapi = 1, .pdu_length = 2};
+    for (struct rte_mbuf *m; (m = packet_alloc(engine_pool(rig_engine())));)
+        packet_enqueue(&all, m);
+    rig_submit(request);
+    rig_settle();
+    while (engine_poll(rig_engine(), &reply) && reply.request != LLCX_LL_UNITDATA)
+        continue;
+    CHECK(strcmp(reply.error, "pdu: no buffer is free") == 0);
+    packet_queue_free(&all);
+    expect_service(&phone, 0);
+    rig_finish();
+}
+
+void a_peer_that_floods_the_control_core_leaves_room_for_another_mobile(void)
+{
+    const unsigned total = 6000;
+
+    rig_start();
+
+    struct phone phone = phone_attach(RIG_GB_WORKER);
+    rig_stall(RIG_CONTROL);
+    for (unsigned i = 0; i < total; i++)
+        rig_from_bss((uint8_t[]){NS_ALIVE_ACK}, 1);
+    phone_send_u(&phone, PHONE_I_SAPI, LLC_SABM, NULL);
+    rig_flush();
+    rig_await(C_llc_u_rx, 1);
+    rig_release(RIG_CONTROL);
+    rig_settle();
+    CHECK(rig_count(C_drop_control_overload) > 0);
+    phone_expect_u(&phone, LLC_UA);
+    rig_finish();
+}
+
+void a_mobile_that_floods_the_host_leaves_room_for_the_others_events(void)
+{
+    struct llcx_event event;
+    unsigned heard = 0;
+
+    rig_start();
+
+    struct phone phones[] = {phone_attach(2), phone_attach(2)};
+    for (unsigned i = 0; i < 2; i++)
+        rig_submit(
+            (struct llcx_request){.type = LLCX_PDP_DEACTIVATE, .tlli = phones[i].tlli, .nsapi = 5});
+    rig_settle();
+    for (unsigned i = 0; i < 6000; i++) {
+        phone_send_ui(&phones[0], i);
+        if (i % 100 == 0) {
+            phone_send_ui(&phones[1], i / 100);
+            rig_settle();
+        }
+    }
+    rig_settle();
+    while (rig_event(LLCX_LL_UNITDATA_IND, &event))
+        heard += event.tlli == phones[1].tlli;
+    CHECK(rig_count(C_drop_events_full) > 0);
+    CHECK_EQUAL(heard, 60);
     rig_finish();
 }

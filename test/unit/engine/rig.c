@@ -155,6 +155,11 @@ void rig_uplink(uint32_t tlli, const uint8_t *frame, size_t length)
     memcpy(packet_push(keep(NET_GB, frame, length), sizeof(header)), header, sizeof(header));
 }
 
+void rig_from_bss(const uint8_t *pdu, size_t length)
+{
+    keep(NET_GB, pdu, length);
+}
+
 void rig_downlink(uint32_t teid, const uint8_t *packet, size_t length)
 {
     gtpu_encode(packet_push(keep(NET_GN, packet, length), GTPU_HEADER_SIZE), GTPU_G_PDU, teid, 0,

@@ -32,6 +32,7 @@ uint64_t rig_count(enum counter counter);
 
 /* Input is kept back until rig_flush(), so that it arrives as one burst. */
 void rig_uplink(uint32_t tlli, const uint8_t *frame, size_t length);
+void rig_from_bss(const uint8_t *pdu, size_t length);
 void rig_downlink(uint32_t teid, const uint8_t *packet, size_t length);
 void rig_flush(void);
 void rig_settle(void);

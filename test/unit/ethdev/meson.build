@@ -9,6 +9,8 @@ test(
             '-Wl,--wrap=rte_eth_dev_info_get',
             '-Wl,--wrap=rte_eth_dev_configure',
             '-Wl,--wrap=rte_eth_link_get_nowait',
+            '-Wl,--wrap=rte_eth_stats_get',
+            '-Wl,--wrap=rte_eth_dev_get_name_by_port',
         ],
     ),
     timeout: 300,

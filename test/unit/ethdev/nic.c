@@ -41,6 +41,18 @@ int __wrap_rte_eth_link_get_nowait(__rte_unused uint16_t id, struct rte_eth_link
     *link = (struct rte_eth_link){.link_status = !nic.link_down};
     return 0;
 }
+
+int __wrap_rte_eth_stats_get(__rte_unused uint16_t id, struct rte_eth_stats *stats)
+{
+    *stats = nic.stats;
+    return 0;
+}
+
+int __wrap_rte_eth_dev_get_name_by_port(__rte_unused uint16_t id, char *name)
+{
+    snprintf(name, RTE_ETH_NAME_MAX_LEN, "%s", nic.name ? nic.name : "nic");
+    return 0;
+}
 /* NOLINTEND(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp) */
 
 static uint16_t check_burst(__rte_unused uint16_t id, __rte_unused uint16_t queue,

@@ -18,8 +18,10 @@ struct nic {
     unsigned tx_room; /* frames that a queue takes until they are collected */
     uint64_t rss_types;
     bool offloads;
+    const char *name;
     /* At any time: */
     bool link_down;
+    struct rte_eth_stats stats;
     uint64_t now;
 
     struct rte_eth_conf conf; /* what the driver asked for */

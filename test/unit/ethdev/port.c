@@ -231,3 +231,55 @@ Test(port, rss_spreads_peers_and_keeps_fragments_with_their_siblings)
     }
     cr_assert_eq(queues, 0xf);
 }
+
+Test(port, flags_that_a_port_left_from_a_buffers_last_use_mean_nothing)
+{
+    nic_open();
+
+    struct rte_mbuf *m = flagged(PACKET_UNCHECKED | PACKET_WATCHED, false);
+    put_be16(packet_data(m) + 40, 0); /* no checksum, so none is deferred anew */
+    m->hash.fdir.lo = m->hash.fdir.hi = 1;
+    cr_assert(deliver(m));
+}
+
+Test(port, what_a_port_lost_by_itself_is_counted_across_its_reset)
+{
+    nic_open();
+    nic.stats = (struct rte_eth_stats){.imissed = 5, .ierrors = 4, .oerrors = 3, .rx_nombuf = 2};
+    pass(PORT_TICK);
+    nic.stats = (struct rte_eth_stats){0};
+    pass(PORT_TICK);
+    nic.stats.imissed = 1;
+    pass(PORT_TICK);
+    assert_count(drop_port_overflow, 6);
+    assert_count(drop_port_damaged, 4);
+    assert_count(drop_port_failed, 3);
+    assert_count(port_refills_failed, 2);
+}
+
+Test(port, a_nics_descriptors_are_taken_off_the_pool)
+{
+    nic.name = "0000:3b:00.0";
+    nic.config.side[NET_GB].descriptors = nic.config.side[NET_GN].descriptors = 512;
+    nic_open();
+    cr_assert_eq(nic.driver->kept_buffers, 1024);
+}
+
+Test(port, the_sanitizer_sees_beyond_a_packet_a_buffer_and_its_life)
+{
+    nic_open();
+#ifdef POOL_IS_GUARDED
+    struct rte_mbuf *m = datagram_frame(NET_GB, 101, 7);
+    const uint8_t *data = packet_data(m);
+
+    cr_assert_not(__asan_region_is_poisoned(m->buf_addr, m->buf_len));
+    cr_assert(__asan_address_is_poisoned((char *)m->buf_addr - 1));
+    cr_assert(__asan_address_is_poisoned((char *)m->buf_addr + m->buf_len));
+    packet_fence(m);
+    cr_assert_eq(__asan_region_is_poisoned(packet_data(m), 200), data + m->data_len);
+    rte_pktmbuf_free(m);
+    cr_assert(__asan_address_is_poisoned(data));
+#else
+    cr_skip_test("this build has no AddressSanitizer");
+#endif
+}

@@ -1,0 +1,196 @@
+"""Whatever some mobiles or peers do, the others are served, and the node recovers by itself."""
+
+import struct
+from socket import inet_aton
+
+import pytest
+
+from chart import BSS, GB, GGSN, OTHER_CELL, Chart, Mobile, packet, packets
+from live import LiveChart, wait_until
+from wire import bssgp, gb, gtpu, llc, sndcp, udp
+
+BUFFERS = 4096
+SABM = llc.encode(llc.Unnumbered(3, 0, llc.SABM))
+
+
+@pytest.fixture
+def chart(tmp_path, engine):
+    """With the smallest pool."""
+    made = Chart(tmp_path, *engine)
+    config = tmp_path / "small.ini"
+    config.write_text(made.config.read_text().replace(
+        "max_subscribers = 1000", f"max_subscribers = 5000\nbuffers = {BUFFERS}"))
+    made.config = config
+    return made
+
+
+def crowd(chart, size, **fields):
+    return [chart.mobile(0xC1000000 + number, None).activate(**fields) for number in range(size)]
+
+
+class Bystander:
+    """It sends and gets packets of three segments, and must lose none."""
+
+    def __init__(self, chart):
+        self.context, self.sent = chart.mobile().activate(), []
+
+    def talk(self):
+        self.sent.append(packet(len(self.sent), 1400))
+        self.context.uplink(self.sent[-1])
+        self.context.downlink(self.sent[-1])
+
+    def judge(self, outcome):
+        assert outcome.uplink(self.context) == outcome.downlink(self.context) == self.sent != []
+
+
+def flood(chart, bystander, rounds, once):
+    for number in range(rounds):
+        once(number)
+        if number % 50 == 0:
+            bystander.talk()
+
+
+def test_a_flood_of_u_frames(chart):
+    bystander, (flooder,) = Bystander(chart), crowd(chart, 1)
+    flood(chart, bystander, 3000, lambda _: flooder.mobile.send(SABM))
+    bystander.judge(chart.run())
+
+
+def test_floods_of_unknown_tllis_and_teids_leave_no_state_and_draw_few_answers(chart):
+    bystander = Bystander(chart)
+
+    def once(number):
+        Mobile(chart, 0xC2000000 + number).ui(3, b"data")
+        Mobile(chart, 0xC3000000 + number).xid(1, {})
+        chart.from_ggsn(gtpu.encode(gtpu.Message(gtpu.G_PDU, 1000 + number, b"data")))
+
+    flood(chart, bystander, 3000, once)
+    stats = chart.stats()
+    outcome = chart.run()
+    bystander.judge(outcome)
+    assert outcome.counters["gtpu_errors_tx"] < 110
+    assert outcome.counters["stranger_xids_answered"] < 420
+    assert (outcome.replies[stats]["levels"]["subscribers"], outcome.buffers_held(stats)) == (1, 0)
+
+
+def test_segments_that_never_complete(chart):
+    bystander, flooders = Bystander(chart), crowd(chart, 200)
+    flood(chart, bystander, 200 * 48, lambda number: flooders[number % 200].mobile.ui(
+        3, sndcp.unitdata(5, number // 200, 0, True, b"data")))
+    during = chart.stats()
+    chart.wait(21)
+    after = chart.stats()
+    outcome = chart.run()
+    bystander.judge(outcome)
+    assert outcome.buffers_held(during) > BUFFERS / 3 and outcome.buffers_held(after) == 0
+
+
+def test_ip_fragments_that_never_complete(chart):
+    context = chart.mobile().activate()
+
+    def fragment(frame, identifier, start, end):
+        data = frame[34:]
+        return (frame[:14] + struct.pack(
+            "!BxHHHBBxx", 0x45, 20 + len(data[start:end]), identifier,
+            start // 8 | 0x2000 * (end < len(data)), 64, udp.UDP) + inet_aton(BSS[0])
+            + inet_aton(GB[0]) + data[start:end])
+
+    for number, data in enumerate(packets(50, 400)):
+        context.uplink(data)
+        whole = chart.datagrams.pop()
+        frame = udp.encode(whole)
+        chart.ethernet(fragment(frame, number, 0, 200))
+        for other in range(100):
+            chart.ethernet(fragment(frame, 100 + 100 * number + other, 0, 200))
+        chart.ethernet(fragment(frame, number, 200, 1000))
+    outcome = chart.run()
+    assert outcome.uplink(context) == packets(50, 400)
+    assert outcome.drops == {"drop_ip_incomplete": 5000}
+
+
+def test_peers_that_stay_busy(chart):
+    bystander, busy = Bystander(chart), crowd(chart, 40, acknowledged=True)
+    for context in busy:
+        context.mobile.send(SABM)
+        context.mobile.send(llc.encode(llc.Supervisory(3, 0, 0, function=llc.RNR)))
+    flood(chart, bystander, 40 * 200, lambda number: busy[number % 40].downlink(b"data"))
+    stats = chart.stats()
+    outcome = chart.run()
+    bystander.judge(outcome)
+    assert BUFFERS / 3 < outcome.buffers_held(stats) < BUFFERS * 7 / 8
+
+
+def test_hoarders_give_way_to_a_mobile_that_has_to_wait_for_its_page(chart):
+    bystander, hoarders = Bystander(chart), crowd(chart, 12)
+    for context in hoarders:
+        context.mobile.command("llgmm-suspend", page=True)
+    flood(chart, bystander, 12 * 600, lambda number: hoarders[number // 600].downlink(b"data"))
+    chart.wait(2)
+    bystander.context.mobile.command("llgmm-suspend", page=True)
+    for _ in range(10):
+        bystander.talk()
+    chart.wait(3)
+    bystander.context.mobile.command("llgmm-resume")
+    bystander.judge(chart.run())
+
+
+def test_a_scan_of_more_sleeping_mobiles_than_there_are_buffers(chart):
+    bystander, sleepers = Bystander(chart), crowd(chart, BUFFERS + 500)
+    for context in sleepers:
+        context.mobile.command("llgmm-suspend", page=True)
+    for number, context in enumerate(sleepers):
+        context.downlink(b"scan")
+        if number % 50 == 0:
+            bystander.sent.append(packet(number))
+            bystander.context.uplink(bystander.sent[-1])
+            bystander.context.downlink(bystander.sent[-1])
+    during = chart.stats()
+    chart.wait(31)
+    bystander.talk()
+    after = chart.stats()
+    outcome = chart.run()
+    bystander.judge(outcome)
+    assert "drop_no_buffer" not in outcome.drops
+    assert outcome.buffers_held(during) > BUFFERS * 3 / 5 >= outcome.buffers_held(after)
+
+
+def test_a_cell_that_gives_no_credit(chart):
+    bystander, stuck = Bystander(chart), crowd(chart, 100)
+    chart.from_bss(bssgp.flow_control_bvc(OTHER_CELL, (100, 0), (100, 0)))
+    for context in stuck:
+        context.mobile.bvci = OTHER_CELL
+        context.uplink(b"here")
+    flood(chart, bystander, 100 * 100, lambda number: stuck[number % 100].downlink(bytes(100)))
+    chart.wait(11)
+    stats = chart.stats()
+    outcome = chart.run()
+    bystander.judge(outcome)
+    assert outcome.buffers_held(stats) == 0
+
+
+def test_a_full_table_refuses_at_once_and_takes_a_mobile_when_one_has_left(node):
+    node.configure("max_subscribers = 2\nmax_contexts = 1")
+    live = LiveChart(node.start(), node.client())
+    context, second = live.mobile().activate(), live.mobile(0xC0000002)
+    live.control.send({"cmd": "llgmm-assign", "tlli_new": "c0000003"},
+                      {"cmd": "pdp-activate", "tlli": second.name, "nsapi": 5, "sapi": 3,
+                       "teid_local": 9, "teid_remote": 9, "ggsn": GGSN[0]})
+    assert "max_subscribers = 2" in live.control.reply()["error"]
+    assert "max_contexts = 1" in live.control.reply()["error"]
+    context.mobile.unassign()
+    live.mobile(0xC0000003).activate().uplink(b"data")
+    assert live.to_ggsn().body == b"data"
+
+
+def test_a_client_that_never_reads_holds_up_no_traffic_and_no_other_client(live):
+    mobile = live.mobile()
+    context = mobile.activate()
+    live.node.client().ask("subscribe")
+    for _ in range(100):
+        for _ in range(50):
+            mobile.ui(1, bytes(300))
+        context.uplink(b"data")
+        assert live.to_ggsn().body == b"data"
+    wait_until(lambda: live.control.ask("stats")["levels"]["buffers_in_use"] == 0, "all is free")
+    live.from_bss(bytes([gb.NS_ALIVE]))
+    assert live.to_bss() == bytes([gb.NS_ALIVE_ACK])
