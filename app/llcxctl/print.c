@@ -28,10 +28,13 @@ static const json_t *cell_of(const json_t *row, const char *column)
 static void print_cell(FILE *to, const struct table *table, unsigned column, const json_t *rows,
                        const char *text, int length)
 {
-    bool number = false;
+    bool number = true;
 
-    for (size_t i = 0; i < RTE_MIN(json_array_size(rows), 64U); i++)
-        number |= json_is_number(cell_of(json_array_get(rows, i), table->columns[column]));
+    for (size_t i = 0; i < RTE_MIN(json_array_size(rows), 64U); i++) {
+        const json_t *cell = cell_of(json_array_get(rows, i), table->columns[column]);
+
+        number &= !cell || json_is_number(cell);
+    }
 
     int width = table->widths[column];
     bool last = !table->columns[column + 1];

@@ -1,6 +1,6 @@
 #include "app/llcxd/metrics.h"
 
-#include "drivers/socket/lane.h"
+#include "drivers/socket/endpoint.h"
 
 #include <microhttpd.h>
 #include <unistd.h>

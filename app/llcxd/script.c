@@ -65,13 +65,6 @@ bool script_is_due(const struct script *script, uint64_t packet)
            script->commands.lines[script->next].before_packet <= packet;
 }
 
-/* Its reply is made when it is polled for, so later requests wait. A false match costs only time.
- */
-static bool may_ask_for_stats(const struct command_line *line)
-{
-    return memmem(line->text, line->length, "stats", strlen("stats")) != NULL;
-}
-
 void script_submit(struct script *script, uint64_t packet)
 {
     while (script_is_due(script, packet) && api_session_pending(script->session) < PIPELINE_DEPTH) {
@@ -80,8 +73,6 @@ void script_submit(struct script *script, uint64_t packet)
         if (!api_session_submit(script->session, line->text, line->length, line->number))
             break;
         script->next++;
-        if (may_ask_for_stats(line))
-            break;
     }
 }
 

@@ -38,7 +38,7 @@ class Row:
     def line(self) -> str:
         value = "-" if self.value is None else f"{self.value:,.{2 if self.value < 100 else 0}f}"
         target = (f">= {self.at_least:,}" if self.at_least
-                  else f"<= {self.at_most:,}" if self.at_most else "")
+                  else f"<= {self.at_most:,}" if self.at_most is not None else "")
         return columns(self.figure, value, target, {True: "yes", False: "NO", None: ""}[self.met])
 
 

@@ -208,7 +208,9 @@ static uint32_t start(struct recorder *recorder, const struct recorder_order *or
     recording->order = *order;
     recording->order.max_octets = order->max_octets ? order->max_octets : RECORDER_DEFAULT_OCTETS;
     recording->epoch = recording->tap->waits ? 0 : time_since_1970() - clock_now();
-    recording->packets = recording->octets = recording->failure = 0;
+    recording->packets = 0;
+    recording->octets = 0;
+    recording->failure = 0;
     recording->full = false;
     recording->state = RECORDER_RUNNING;
     recording->mode =

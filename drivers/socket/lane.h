@@ -1,19 +1,11 @@
 /* What one core uses of a side: a socket, and the headers for its system calls. */
 #pragma once
 
+#include "drivers/socket/endpoint.h"
 #include "engine/driver.h"
-
-#include <netinet/in.h>
-#include <sys/socket.h>
 
 #define LANE_RX_BATCH 64
 #define LANE_TX_BATCH 512
-
-union endpoint {
-    struct sockaddr any;
-    struct sockaddr_in v4;
-    struct sockaddr_in6 v6;
-};
 
 /* What a message header points to, besides the data. */
 struct envelope {
@@ -38,28 +30,3 @@ void lane_send(struct lane *lane, struct io *io, struct rte_mbuf **packets, unsi
 
 /* For the errno of a failed send. */
 enum counter lane_why_unsent(int failure);
-
-/* Returns its length. */
-static inline socklen_t endpoint_set(union endpoint *endpoint, const struct net_address *address,
-                                     uint16_t port)
-{
-    if (net_address_is_ipv4(address)) {
-        endpoint->v4 = (struct sockaddr_in){.sin_family = AF_INET, .sin_port = htons(port)};
-        memcpy(&endpoint->v4.sin_addr, address->octets + 12, sizeof(endpoint->v4.sin_addr));
-        return sizeof(endpoint->v4);
-    }
-    endpoint->v6 = (struct sockaddr_in6){.sin6_family = AF_INET6, .sin6_port = htons(port)};
-    memcpy(&endpoint->v6.sin6_addr, address->octets, sizeof(address->octets));
-    return sizeof(endpoint->v6);
-}
-
-static inline struct net_peer endpoint_peer(const union endpoint *endpoint)
-{
-    struct net_peer peer = {.port = ntohs(endpoint->v4.sin_port), .bearer = NET_UDP};
-
-    if (endpoint->any.sa_family == AF_INET)
-        peer.address = net_address_from_ipv4((const uint8_t *)&endpoint->v4.sin_addr);
-    else
-        memcpy(peer.address.octets, &endpoint->v6.sin6_addr, sizeof(peer.address.octets));
-    return peer;
-}

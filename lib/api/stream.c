@@ -8,7 +8,7 @@
 
 static void drop(struct stream_buffer *buffer, size_t length)
 {
-    if (length)
+    if (buffer->data)
         explicit_bzero(buffer->data + buffer->start, length);
     buffer->start += length;
     if (buffer->start == buffer->end)

@@ -1,18 +1,14 @@
 /* The EAL's arguments are ours to write, not the operator's. */
+#include "engine/eal_folder.h"
 #include "engine/engine.h"
 #include "engine/pci.h"
 
-#include <fcntl.h>
 #include <rte_eal.h>
 #include <rte_errno.h>
 #include <rte_log.h>
 #include <sched.h>
-#include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-/* The variable that says where the EAL makes its folder. */
-#define RUNTIME "RUNTIME_DIRECTORY"
 /* An mbuf's own fields, and its share of the pool's ring. */
 #define BUFFER_OVERHEAD 384
 /* Descriptors, and the port drivers' own tables. */
@@ -26,40 +22,16 @@ struct arguments {
     unsigned device_count;
 };
 
-/* The folder stays locked while the EAL starts, as two that claim one socket at once both fail. */
 static struct {
-    int folder;
+    int folder; /* until the EAL has started */
     char prefix[64];
 } telemetry = {.folder = -1};
 
-/* The EAL does not start at all without its folder, so this goes the same way first. */
 bool engine_want_telemetry(const char *prefix, struct error *error)
 {
-    const char *base = getenv(RUNTIME);
-    char path[80]; /* a socket's path has room for its name after this */
-    struct stat folder;
-
-    if (!base)
-        base = getuid() == 0 ? "/var/run" : getenv("XDG_RUNTIME_DIR");
-    snprintf(path, sizeof(path), "%s/dpdk", base ? base : "/tmp");
-    if (strlen(path) + strlen(prefix) + 1 >= sizeof(path))
-        return fail(error, "%s/%s: the path is too long", path, prefix);
-    mkdir(path, 0700);
-    snprintf(path + strlen(path), sizeof(path) - strlen(path), "/%s", prefix);
-    mkdir(path, 0700);
-    if (stat(path, &folder) != 0 || access(path, W_OK | X_OK) != 0)
-        return fail(error, "%s: %s", path, strerror(errno));
-    if (folder.st_uid != geteuid())
-        return fail(error, "%s: it is another user's", path);
-    telemetry.folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (telemetry.folder < 0)
-        return fail(error, "%s: %s", path, strerror(errno));
-    /* Not for ever: a DPDK program with hugepage files may hold it for a while too. */
-    for (unsigned tries = 0; tries < 500 && flock(telemetry.folder, LOCK_EX | LOCK_NB) != 0;
-         tries++)
-        usleep(10000);
     snprintf(telemetry.prefix, sizeof(telemetry.prefix), "--file-prefix=%s", prefix);
-    return true;
+    telemetry.folder = eal_folder_claim(prefix, error);
+    return telemetry.folder >= 0;
 }
 
 static void add(struct arguments *arguments, char *word)
@@ -113,11 +85,11 @@ static bool allow_devices(struct arguments *arguments, const struct config *conf
  * place. It is pointed where it cannot, and its complaint is not shown. */
 static int start_without_trace(struct arguments *arguments)
 {
-    const char *current = getenv(RUNTIME);
+    const char *current = getenv(EAL_FOLDER_VARIABLE);
     char *before = current ? strdup(current) : NULL;
     FILE *nowhere = fopen("/dev/null", "we");
 
-    setenv(RUNTIME, "/dev/null", 1);
+    setenv(EAL_FOLDER_VARIABLE, "/dev/null", 1);
     rte_openlog_stream(nowhere);
 
     int result = rte_eal_init(arguments->count, arguments->word);
@@ -125,9 +97,9 @@ static int start_without_trace(struct arguments *arguments)
     if (nowhere)
         fclose(nowhere);
     if (before)
-        setenv(RUNTIME, before, 1);
+        setenv(EAL_FOLDER_VARIABLE, before, 1);
     else
-        unsetenv(RUNTIME);
+        unsetenv(EAL_FOLDER_VARIABLE);
     free(before);
     return result;
 }

@@ -14,6 +14,7 @@ engine = declare_dependency(
             'directory.c',
             'doorbell.c',
             'eal.c',
+            'eal_folder.c',
             'enforce.c',
             'engine.c',
             'events.c',

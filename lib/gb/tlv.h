@@ -9,7 +9,6 @@
 
 #define TLV_SHORT_FORM 0x80
 #define TLV_MAX_SHORT 127
-#define TLV_MAX_LENGTH 32767
 
 struct tlv {
     const uint8_t *value;

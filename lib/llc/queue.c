@@ -146,15 +146,15 @@ void queue_drop_expired(struct llc_env *env, struct llc_data *link)
 
 void llc_data_shed(struct llc_env *env, struct llc_data *link)
 {
-    struct rte_mbuf *before = NULL;
+    struct rte_mbuf *before = NULL, *oldest = link->queue.head;
 
-    for (struct rte_mbuf *m = link->queue.head; m && sdu_of(m)->priority != PRIORITY_USER;
-         m = next_of(m))
-        before = m;
-    while (link->queued_user > llc_ration(env)) {
-        struct rte_mbuf *oldest = before ? next_of(before) : link->queue.head;
+    for (; oldest && sdu_of(oldest)->priority != PRIORITY_USER; oldest = next_of(oldest))
+        before = oldest;
+    while (oldest && link->queued_user > llc_ration(env)) {
+        struct rte_mbuf *next = next_of(oldest);
 
         queue_remove(link, before, oldest);
         packet_drop(oldest, env->counters, C_drop_queue_shed);
+        oldest = next;
     }
 }

@@ -173,21 +173,3 @@ static inline void net_take(struct rte_mbuf *m, const struct net_datagram *datag
     packet_narrow(m, data, datagram->length);
     net_label(m, datagram, now);
 }
-
-/* net_accept() for an Ethernet frame in a buffer of PACKET_BUFFER_SIZE. If accepted, the packet
- * is now the labelled payload. Otherwise it is untouched, for ARP and the like. */
-static inline enum counter net_receive(struct net_input *input, struct rte_mbuf *m,
-                                       enum net_checksums checksums, uint64_t now,
-                                       struct counters *counters)
-{
-    struct net_frame frame;
-    struct net_datagram datagram = {0};
-
-    if (!net_ethernet_parse(&frame, packet_data(m), m->data_len))
-        return C_skip_unreadable;
-
-    enum counter outcome = net_accept(input, &frame, checksums, now, counters, &datagram);
-    if (net_accepted(outcome))
-        net_take(m, &datagram, now);
-    return outcome;
-}

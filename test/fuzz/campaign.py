@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from seeds import seeds
@@ -26,8 +27,8 @@ def fuzz(build: Path, seconds: str, target: str, first: list[bytes]) -> bool:
     for number, seed in enumerate(first):
         (corpus / f"seed-{number}").write_bytes(seed)
     done = subprocess.run(
-        [build / "test/fuzz/llcx-fuzz", f"-max_total_time={seconds}", "-max_len=6000", "-timeout=60",
-         "-rss_limit_mb=4096", "-print_funcs=0",
+        [build / "test/fuzz/llcx-fuzz", f"-max_total_time={seconds}", "-max_len=6000",
+         "-timeout=60", "-rss_limit_mb=4096", "-print_funcs=0",
          # Leaks are looked for at the end, once the engine has gone.
          "-detect_leaks=0", f"-artifact_prefix={build}/{target}-", corpus],
         env={**os.environ, "LLCX_FUZZ": target}, capture_output=True, text=True, errors="replace",
@@ -44,7 +45,7 @@ def fuzz(build: Path, seconds: str, target: str, first: list[bytes]) -> bool:
 def main(build: str, seconds: str, *chosen: str) -> int:
     targets = {name: first for name, first in seeds().items() if not chosen or name in chosen}
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        outcomes = list(pool.map(lambda name: fuzz(Path(build), seconds, name, targets[name]), targets))
+        outcomes = list(pool.map(partial(fuzz, Path(build), seconds), targets, targets.values()))
     print(f"{sum(outcomes)} passed, {len(outcomes) - sum(outcomes)} failed")
     return 0 if outcomes and all(outcomes) else 1
 

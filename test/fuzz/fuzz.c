@@ -26,8 +26,10 @@ bool next_step(struct step *step, const uint8_t **data, size_t *size, size_t lon
 
     size_t length = RTE_MIN(get_be16(*data + 2) % (longest + 1), *size - STEP_HEADER);
     /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): none of it may be read */
-    *step = (struct step){(*data)[0], (*data)[1], length, malloc(length)};
-    memcpy(step->data, *data + STEP_HEADER, length);
+    uint8_t *copy = malloc(length);
+
+    memcpy(copy, *data + STEP_HEADER, length);
+    *step = (struct step){(*data)[0], (*data)[1], length, copy};
     *data += STEP_HEADER + length;
     *size -= STEP_HEADER + length;
     return true;

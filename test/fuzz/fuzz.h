@@ -8,11 +8,11 @@
 
 #define REQUIRE(condition) ((condition) ? (void)0 : fuzz_fail(__FILE__, __LINE__, #condition))
 
-#define TARGETS(X)                                                                           \
-    X(ethernet)                                                                              \
-    X(frame_relay)                                                                           \
-    X(ns) X(bssgp) X(llc) X(xid) X(sndcp) X(gtpu) X(links) X(request) X(config_file) X(gsup) \
-        X(gtpc) X(layer3)
+/* clang-format off */
+#define TARGETS(X) \
+    X(ethernet) X(frame_relay) X(ns) X(bssgp) X(llc) X(xid) X(sndcp) X(gtpu) X(links) X(request) \
+    X(config_file) X(gsup) X(gtpc) X(layer3)
+/* clang-format on */
 
 #define DECLARE(name) void fuzz_##name(const uint8_t *data, size_t size);
 TARGETS(DECLARE)

@@ -13,7 +13,8 @@ FRAME, IN_TURN, RAW, G_PDU, REQUEST, BSSGP_PDU, PAUSE = range(7)
  XID_RES, RELEASE, ACTIVATE, MODIFY, DEACTIVATE) = range(16)
 WAIT = 255
 PARAMETERS = llc.encode_xid({llc.T200: b"\0\x14", llc.N201_U: b"\0\x8c", llc.N201_I: b"\0\x8c",
-                             llc.KD: b"\4", llc.KU: b"\4", llc.LAYER_3: b"\0\1\0\2\5\x80\0\2\0\x20"})
+                             llc.KD: b"\4", llc.KU: b"\4",
+                             llc.LAYER_3: b"\0\1\0\2\5\x80\0\2\0\x20"})
 FRAMES: list[llc.Frame] = [
     llc.UI(1, 0, 0, b"\x08\x01", e=True), llc.UI(2, 0, 0, b"\x01\x00"),
     llc.Information(5, 0, 1, 0, b"\x46\0\0data", a=True),
@@ -50,33 +51,39 @@ def links() -> list[bytes]:
         *(abm + request(kind, flags=0x12) + down + u(1, 1, llc.XID) + up + request(RESUME) + pause
           for kind in (RESET, IOV, SUSPEND, PSHO)),
         abm + request(ASSIGN, flags=0x18, offer=b"\1\7\0\0") + up + frame(FRAMES[0], 2),
-        request(ESTABLISH, 9, offer=b"\x14\x20\0\4") + u(9, 1, llc.UA) + request(LL_DATA, 9, pdu=b"x")
-        + frame(llc.Supervisory(9, 1, 0)) + request(RELEASE, 9) + u(9, 1, llc.DM),
+        request(ESTABLISH, 9, offer=b"\x14\x20\0\4") + u(9, 1, llc.UA)
+        + request(LL_DATA, 9, pdu=b"x") + frame(llc.Supervisory(9, 1, 0))
+        + request(RELEASE, 9) + u(9, 1, llc.DM),
         u(9, 0, llc.SABM, PARAMETERS) + request(ESTABLISH_RES, 9) + u(9, 0, llc.XID, PARAMETERS)
         + request(XID_RES, 9) + request(XID, 9, given=2, pdu=b"\0") + pause,
         abm + request(MODIFY, 0x1B, 6, given=0x10) + request(DEACTIVATE, 0, 5)
         + request(ACTIVATE, 3, 7) + request(UNITDATA, 1, pdu=b"\x08\x15"),
-        step(BSSGP_PDU, bssgp.flow_control_bvc(2, (800, 400), (800, 400))[4:], 2) + down * 4 + pause,
+        step(BSSGP_PDU, bssgp.flow_control_bvc(2, (800, 400), (800, 400))[4:], 2)
+        + down * 4 + pause,
         request(ASSIGN, flags=2) + frame(llc.UI(1, 0, 0, b"\x08\x01")) + u(1, 0, llc.XID) + down]
 
 
 def sn_pdus() -> list[bytes]:
     segments = [step(0, pdu) for pdu in sndcp.segment(5, 1, bytes(50), 20)]
     return [b"".join(segments), b"".join(segments[::-1]), segments[0] + step(3, argument=99),
-            step(2) + step(1, b"\x56\0\0one") + step(1, b"\x06two") + step(2) + step(1, b"\x46\0\0x")]
+            step(2) + step(1, b"\x56\0\0one") + step(1, b"\x06two") + step(2)
+            + step(1, b"\x46\0\0x")]
 
 
 def ns_pdus() -> list[list[bytes]]:
     """The second is osmo-pcu's IP-SNS, moved to our addresses."""
-    recorded = [one.payload.replace(socket.inet_aton(one.source[0]) + one.source[1].to_bytes(2, "big"),
-                                    socket.inet_aton("192.0.2.1") + (23000).to_bytes(2, "big"))
+    def octets(address: str, port: int) -> bytes:
+        return socket.inet_aton(address) + port.to_bytes(2, "big")
+
+    recorded = [one.payload.replace(octets(*one.source), octets("192.0.2.1", 23000))
                 for one in udp.read_pcap(DATA / "pcu-ip-sns.pcap") if one.destination[1] == 23000]
-    nsei, endpoint = gb.tlv16(gb.NS_NSEI, 1), socket.inet_aton("192.0.2.1") + b"\x59\xd8\1\1"
-    other = gb.tlv(5, endpoint[:5] + b"\xd9\1\1")
+    nsei, endpoint = gb.tlv16(gb.NS_NSEI, 1), octets("192.0.2.1", 23000) + b"\1\1"
+    other = gb.tlv(5, octets("192.0.2.1", 23001) + b"\1\1")
     sns = [b"\x12" + nsei + b"\x0a\1\x07\0\x08\x08\0\4", b"\x0f\1" + nsei + gb.tlv(5, endpoint),
            b"\x10" + nsei, *(bytes([kind]) + nsei + b"\1" + other for kind in (0x0D, 0x0E, 0x11))]
     return [[gb.ns_reset(1, 1), b"\6", b"\x0b", b"\x0a", gb.bvc_reset(2),
-             b"\4" + gb.tlv(0, b"\1") + gb.tlv16(1, 1), b"\x08" + gb.tlv(0, b"\3") + gb.tlv16(1, 1)],
+             b"\4" + gb.tlv(0, b"\1") + gb.tlv16(1, 1),
+             b"\x08" + gb.tlv(0, b"\3") + gb.tlv16(1, 1)],
             recorded, sns]
 
 
@@ -104,20 +111,23 @@ def ethernet() -> list[bytes]:
     v6 = [socket.inet_pton(socket.AF_INET6, f"2001:db8::{host}") for host in (1, 10)]
 
     def ipv4(protocol: int, payload: bytes, fragment: int = 0) -> bytes:
-        return step(1, macs + b"\x08\0" + struct.pack("!BxHxxHBBxx", 0x45, 20 + len(payload), fragment,
-                                                      64, protocol) + b"".join(v4) + payload)
+        header = struct.pack("!BxHxxHBBxx", 0x45, 20 + len(payload), fragment, 64, protocol)
+        return step(1, macs + b"\x08\0" + header + b"".join(v4) + payload)
 
     def ipv6(protocol: int, payload: bytes) -> bytes:
-        return step(1, macs + b"\x86\xdd" + struct.pack("!IHBB", 6 << 28, len(payload), protocol, 255)
-                    + b"".join(v6) + payload)
+        header = struct.pack("!IHBB", 6 << 28, len(payload), protocol, 255)
+        return step(1, macs + b"\x86\xdd" + header + b"".join(v6) + payload)
 
     on_gb, on_gn = (struct.pack("!4H", 9, port, 24, 0) + bytes(16) for port in (23000, 2152))
     arp = step(1, macs + b"\x08\6\0\1\x08\0\6\4\0\1" + macs[6:] + v4[0] + bytes(6) + v4[1])
     return [ipv4(17, on_gb) + arp + step(3, argument=99), ipv4(1, b"\x08" + bytes(15)),
-            ipv4(17, on_gb[:16], 0x2000) + ipv4(17, on_gb[16:], 2), ipv4(47, b"\0\0\x65\x59\4\1\x0a"),
+            ipv4(17, on_gb[:16], 0x2000) + ipv4(17, on_gb[16:], 2),
+            ipv4(47, b"\0\0\x65\x59\4\1\x0a"),
             ipv6(17, on_gn) + ipv6(58, b"\x87" + bytes(7) + v6[1] + b"\1\1" + macs[6:]),
-            ipv6(58, b"\x80" + bytes(15)), ipv6(58, b"\x88" + bytes(7) + v6[0] + b"\2\1" + macs[6:]),
-            ipv6(44, b"\x11\0\0\1\0\0\0\1" + on_gn[:16]) + ipv6(44, b"\x11\0\0\x10\0\0\0\1" + on_gn[16:])]
+            ipv6(58, b"\x80" + bytes(15)),
+            ipv6(58, b"\x88" + bytes(7) + v6[0] + b"\2\1" + macs[6:]),
+            ipv6(44, b"\x11\0\0\1\0\0\0\1" + on_gn[:16])
+            + ipv6(44, b"\x11\0\0\x10\0\0\0\1" + on_gn[16:])]
 
 
 def seeds() -> dict[str, list[bytes]]:
@@ -125,16 +135,19 @@ def seeds() -> dict[str, list[bytes]]:
     vector = b"\x20\x10" + bytes(16) + b"\x22\x08" + bytes(8) + b"\x23\x10" + bytes(16)
     return {
         "ethernet": ethernet(), "frame_relay": frame_relay(), "bssgp": bssgp_pdus(),
-        "ns": [b"".join(step(0, pdu) for pdu in pdus) + step(WAIT, argument=200) for pdus in ns_pdus()],
+        "ns": [b"".join(step(0, pdu) for pdu in pdus) + step(WAIT, argument=200)
+               for pdus in ns_pdus()],
         "llc": [llc.encode(one) for one in FRAMES], "xid": [PARAMETERS, PARAMETERS[-10:]],
         "sndcp": sn_pdus(), "links": links(),
         "gtpu": [gtpu.encode(gtpu.Message(gtpu.G_PDU, 1, b"data", 1), {0xC0: b"\0\1"}),
-                 gtpu.encode(gtpu.Message(gtpu.ERROR_INDICATION, 0, b"\x10\0\0\0\1\x85\0\4abcd", 0))],
+                 gtpu.encode(gtpu.Message(gtpu.ERROR_INDICATION, 0,
+                                          b"\x10\0\0\0\1\x85\0\4abcd", 0))],
         "request": [*(DATA / "gea3.commands.jsonl").read_bytes().splitlines(), *(
             json.dumps(one).encode() for one in (
                 {"cmd": "llgmm-assign", "id": "a", "algorithm": "GEA3", "kc": "8f31c07a55e2190b"},
                 {"cmd": "ll-unitdata", "tlli": "0xC1 A2:b3c4", "sapi": 1, "pdu": "08", "id": 1.5},
-                {"cmd": "capture-start", "file": "/\u00e9", "gzip": True, "imsi": None, "x": [{}]}))],
+                {"cmd": "capture-start", "file": "/\u00e9", "gzip": True, "imsi": None},
+                {"x": [{}]}))],
         "config_file": [path.read_bytes() for path in sorted(ROOT.glob("config/**/*.ini"))],
         "gsup": [b"\0\0\xee\5\x0a\1\3\0\1\x10\3" + bytes([len(vector)]) + vector],
         "gtpc": [one.payload for one in recorded if one.destination[1] == 2123],

@@ -150,7 +150,8 @@ class Handset(Mobile):
         """A cell update, or in another routeing area a RAU."""
         self.bvci = bvci
         if gb.routeing_area(bvci) == self.area:
-            self.link.transmit(llc.encode(llc.Unnumbered(GMM_SAPI, UPLINK_COMMAND, llc.NULL, False)))
+            self.link.transmit(
+                llc.encode(llc.Unnumbered(GMM_SAPI, UPLINK_COMMAND, llc.NULL, False)))
         else:
             self.update()
 
@@ -249,8 +250,12 @@ class Handset(Mobile):
     def persist(self) -> None:
         """From now on it wants service, and asks again and again."""
         def tick() -> None:
-            if not self.address and time.monotonic() > self.asked_at + REPEAT_TIME:
-                (self.activate if self.is_attached else self.ask_to_attach)()
+            if self.address or time.monotonic() < self.asked_at + REPEAT_TIME:
+                return
+            if self.is_attached:
+                self.activate()
+            else:
+                self.ask_to_attach()
 
         self.persistent = True
         self.handlers[GMM, layer3.ATTACH_REJECT] = self.leave

@@ -78,3 +78,11 @@ def test_traffic_flows_while_osmo_sgsn_and_the_relay_are_away(lab):
     core.relay.start()
     record, = core.wait_for_records(1)
     assert (record["reason"], record["uplink_packets"]) == ("relay-restart", 6)
+
+
+def test_a_context_that_a_restarted_ggsn_has_lost_is_made_again(lab):
+    core = Offload(lab).start()
+    persist(core)
+    core.ggsn.restart()
+    keep_pinging(core, core.handsets)
+    assert [one["reason"] for one in core.relay.records()] == ["error-indication"]

@@ -43,7 +43,8 @@ class StandIn:
     def send(self, message, sapi=GMM_SAPI):
         pdu = gb.ns_unitdata(
             self.handset.bvci,
-            struct.pack("!BI3x", gb.DL_UNITDATA, self.handset.tlli) + gb.tlv16(gb.PDU_LIFETIME, 1000)
+            struct.pack("!BI3x", gb.DL_UNITDATA, self.handset.tlli)
+            + gb.tlv16(gb.PDU_LIFETIME, 1000)
             + gb.tlv(gb.LLC_PDU, llc.encode(llc.UI(sapi, 1, 0, message))))
         self.gb.sendto(struct.pack("!4H", GB_PORT, GB_PORT, 8 + len(pdu), 0) + pdu, (RELAY, 0))
 

@@ -15,6 +15,7 @@ foreach name : [
     'frame_relay',
     'inspection',
     'install',
+    'layers',
     'live_clients',
     'live_daemon',
     'live_ethdev',

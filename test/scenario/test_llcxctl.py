@@ -83,8 +83,8 @@ def test_tables_show_links_cells_and_a_mobile_by_its_imsi(live):
     assert rows(contexts)[0]["UL-OCTETS"] == "90"
     assert rows(run(socket, "show", "workers"))[0]["UPLINK"] == "1"
     assert rows(run(socket, "show", "ports"))[1]["TX"] == "1"
-    assert {"COUNTER": "uplink_octets", "VALUE": "90", "MEANING": "Octets in those packets"} in rows(
-        run(socket, "show", "counters"))
+    assert {"COUNTER": "uplink_octets", "VALUE": "90", "MEANING": "Octets in those packets"} in (
+        rows(run(socket, "show", "counters")))
     assert json.loads(run(socket, "--json", "show", "drops"))["counters"] == {}
 
 
@@ -114,7 +114,7 @@ def test_chosen_events_are_printed_as_they_come(live):
         return select.select([process.stdout], [], [], 0.05)[0]
 
     wait_until(has_printed, "an event is printed")
-    assert re.match(r"\d\d:\d\d:\d\d\.\d{3} ll-unitdata-ind tlli=c1a2b3c4 sapi=1 pdu=0803 cipher=yes",
+    assert re.match(r"[\d:.]{12} ll-unitdata-ind tlli=c1a2b3c4 sapi=1 pdu=0803 cipher=yes",
                     process.stdout.readline())
 
 

@@ -29,8 +29,8 @@ static enum counter deliver(size_t i, uint64_t now)
 {
     const struct rte_mbuf *m = &fragments[i].m;
 
-    return net_receive(&input, buffer_from(&received, packet_data(m), m->data_len),
-                       NET_VERIFY_CHECKSUMS, now, &counters);
+    return net_receive(buffer_from(&received, packet_data(m), m->data_len), NET_VERIFY_CHECKSUMS,
+                       now);
 }
 
 /* For an IPv4 fragment. */

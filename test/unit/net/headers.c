@@ -33,7 +33,7 @@ static struct buffer buffer;
 
 static enum counter receive(struct rte_mbuf *m, enum net_checksums checksums)
 {
-    return net_receive(&input, m, checksums, 42, &counters);
+    return net_receive(m, checksums, 42);
 }
 
 /* The outcome with one octet changed, counted from the start of the IP header. */

@@ -27,3 +27,19 @@ uint32_t random_below(uint32_t limit);
 void random_fill(uint8_t *data, size_t length);
 
 #define assert_outcome(outcome, name) cr_assert_str_eq(counter_name(outcome), #name)
+
+/* As a driver does it. If accepted, the packet is now the labelled payload. */
+static inline enum counter net_receive(struct rte_mbuf *m, enum net_checksums checksums,
+                                       uint64_t now)
+{
+    struct net_frame frame;
+    struct net_datagram datagram = {0};
+
+    if (!net_ethernet_parse(&frame, packet_data(m), m->data_len))
+        return C_skip_unreadable;
+
+    enum counter outcome = net_accept(&input, &frame, checksums, now, &counters, &datagram);
+    if (net_accepted(outcome))
+        net_take(m, &datagram, now);
+    return outcome;
+}
