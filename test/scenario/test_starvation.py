@@ -151,7 +151,9 @@ def test_a_scan_of_more_sleeping_mobiles_than_there_are_buffers(chart):
     outcome = chart.run()
     bystander.judge(outcome)
     assert "drop_no_buffer" not in outcome.drops
-    assert outcome.buffers_held(during) > BUFFERS * 3 / 5 >= outcome.buffers_held(after)
+    # Frames expire until a quarter is free. How much that is depends on the cores' caches.
+    assert outcome.buffers_held(during) > max(BUFFERS * 3 / 5, outcome.buffers_held(after))
+    assert outcome.buffers_held(after) <= BUFFERS * 3 / 4
 
 
 def test_a_cell_that_gives_no_credit(chart):
