@@ -26,10 +26,15 @@ static inline struct llc_abm *first_abm(const struct mobile *mobile)
     return mobile->link.abm[rte_bsf32(mobile->link.in_abm)];
 }
 
-static inline void prefetch_cell(const struct engine *engine, const struct mobile *mobile)
+static inline void prefetch_cell(const struct worker *worker, uint32_t hint,
+                                 enum traffic_direction direction)
 {
-    prefetch_range(topology_cell_at(engine->topology, mobile->cell_hint),
-                   sizeof(struct topology_cell));
+    const struct topology *topology = worker->core.engine->topology;
+
+    prefetch_range(topology_cell_at(topology, hint),
+                   direction == TRAFFIC_DOWNLINK ? sizeof(struct topology_cell) : 1);
+    rte_prefetch0(
+        traffic_at(&topology_cells(topology)->traffic, worker->core.io.core, hint, direction));
 }
 
 /* For mobiles in ABM, a loop for each link of the chain from the mobile to its oldest frame. */

@@ -171,7 +171,7 @@ static void fetch_again(const struct worker *worker, unsigned next, unsigned cou
         if (mobile && mobile->link.in_abm) {
             rte_prefetch0(&mobile->flow);
             prefetch_range(first_abm(mobile), sizeof(struct llc_abm));
-            prefetch_cell(worker->core.engine, mobile);
+            prefetch_cell(worker, mobile->cell_hint, TRAFFIC_DOWNLINK);
         }
     }
 }
@@ -240,7 +240,7 @@ static void fetch(const struct worker *worker, struct rte_mbuf **packets, unsign
             !steering_of(packets[i])->route.tenure)
             continue;
         if (packet_of(packets[i])->side == NET_GN)
-            prefetch_cell(worker->core.engine, mobile);
+            prefetch_cell(worker, mobile->cell_hint, TRAFFIC_DOWNLINK);
         if (mobile->link.in_abm)
             in_abm[windows++] = mobile;
     }

@@ -1,5 +1,6 @@
 /* The first stages: receive, parse, look up, and pass each packet to its owner.
  * A NIC cannot see the TLLI, so this is done by whichever worker the packet reaches. */
+#include "engine/prefetch.h"
 #include "engine/worker.h"
 
 /* One receive call's packets for one table. */
@@ -154,8 +155,7 @@ static uint64_t steer(struct worker *worker, struct rte_mbuf **packets, unsigned
         tap_input(&worker->core, packets, count);
     for (unsigned i = 0; i < count; i++)
         if (packet_of(packets[i])->side == NET_GB && packets[i]->data_len >= NS_UNITDATA_HEADER)
-            rte_prefetch0(
-                topology_cell_at(worker->core.engine->topology, *hint_for(worker, packets[i])));
+            prefetch_cell(worker, *hint_for(worker, packets[i]), TRAFFIC_UPLINK);
     sorted[NET_GB].count = sorted[NET_GN].count = 0;
     for (unsigned i = 0; i < count; i++) {
         struct rte_mbuf *m = packets[i];

@@ -123,8 +123,10 @@ static unsigned run_packets(struct worker *worker)
     for (bool more = true; more && taken < most;) {
         unsigned before = taken;
 
-        more = intake.received < RTE_MIN(workers, 4U) * most &&
-               rte_ring_count(own) < STAGES_MAX_RUN && steer_input(worker, &intake);
+        do
+            more = intake.received < RTE_MIN(workers, 4U) * most &&
+                   rte_ring_count(own) < STAGES_MAX_RUN && steer_input(worker, &intake);
+        while (more && rte_ring_count(own) + DIRECTORY_BULK <= STAGES_MAX_RUN);
         if (!more)
             steer_wake_owners(worker, &intake);
         /* Going on from where we were keeps one busy neighbour from starving the rest. */

@@ -130,7 +130,7 @@ struct intake {
 bool steer_input(struct worker *worker, struct intake *intake);
 void steer_wake_owners(struct worker *worker, struct intake *intake);
 
-#define STAGES_MAX_RUN 64U
+#define STAGES_MAX_RUN 128U
 
 /* stages.c. Packets that need the cipher may wait for others until stages_finish(). */
 void stages_run(struct worker *worker, struct rte_mbuf **packets, unsigned count);

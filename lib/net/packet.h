@@ -57,8 +57,17 @@ static inline void packet_prefetch(const struct rte_mbuf *m)
 static inline void packet_prefetch_spare(struct rte_mempool *pool, size_t length)
 {
     const struct rte_mempool_cache *cache = rte_mempool_default_cache(pool, rte_lcore_id());
-    const unsigned ahead = 8;
+    const unsigned ahead = 8, group = 32;
 
+    /* A miss in the TLB holds up all behind it, so a group's pages are found together. */
+    if (cache && cache->len % group == 0) {
+        for (unsigned i = 1; i <= RTE_MIN(cache->len, group + ahead); i++) {
+            const char *m = cache->objs[cache->len - i];
+
+            rte_prefetch0(m);
+            rte_prefetch0(m + PACKET_BOOKKEEPING + PACKET_HEADROOM + length);
+        }
+    }
     if (cache && cache->len >= ahead) {
         const char *m = cache->objs[cache->len - ahead];
 
