@@ -11,6 +11,7 @@ import time
 from collections import Counter
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 from typing import Any, Callable, Iterator
 
 import accounting
@@ -21,6 +22,7 @@ from wire import WireError, gb, require
 
 LLCX_GEN = ROOT / "build/bench/llcx-gen"
 CPUS = sorted(os.sched_getaffinity(0))
+OVERLOAD_ROUNDS = 5
 SOAK_SECONDS = int(os.environ.get("SOAK_SECONDS", 600))
 
 
@@ -107,32 +109,36 @@ class Watch:
 
 
 def overload_of(name: str, node: Node, *flags: object) -> Iterator[Row]:
-    def carried(*pace: object, **options: Any) -> Json:
+    def run(*pace: object, **options: Any) -> Json:
         return generate(node, "--mobiles", "20k", "--linger", 0.2, *flags, *pace, **options)
 
-    # The peak is the most that comes back at any offered rate near the limit.
-    guess = carried()["received_per_second"]
-    peak = max(carried("--rate", int(guess * share))["received_per_second"]
-               for share in (0.9, 1, 1.1, 1.2, 1.4))
+    peaks, offered, carried = [run()["received_per_second"]], [], []
     watch = Watch(node, "sockets" in name)
-    result = carried("--rate", int(2.05 * peak), meanwhile=watch)
-    counters = watch.client.counters()
-    yield Row(f"{name}: peak, packets/s", peak)
-    yield Row(f"{name}: offered, against the peak", result["sent_per_second"] / peak, 2)
-    yield Row(f"{name}: carried then, against the peak", result["received_per_second"] / peak, 0.9)
+    # A shared machine's speed drifts, so each overload is set against the peak just before it.
+    for _ in range(OVERLOAD_ROUNDS):
+        peak = max(run("--rate", int(peaks[-1] * share), meanwhile=watch)["received_per_second"]
+                   for share in (1, 1.2))
+        watch.alives = watch.answers = 0
+        result = run("--rate", int(2.05 * peak), meanwhile=watch)
+        peaks.append(peak)
+        offered.append(result["sent_per_second"] / peak)
+        carried.append(result["received_per_second"] / peak)
+    yield Row(f"{name}: peak, packets/s", median(peaks[1:]))
+    yield Row(f"{name}: offered, against the peak", median(offered), 2)
+    yield Row(f"{name}: carried then, against the peak", median(carried), 0.9)
     yield Row(f"{name}: slowest command, ms", 1000 * watch.slowest, at_most=1000)
-    yield Row(f"{name}: NS-VCs that died", counters["nsvc_died"], at_most=0)
     yield Row(f"{name}: datagrams not accounted for", abs(unaccounted(watch.client)), at_most=0)
-    if watch.alives:
+    if watch.bss:
+        yield Row(f"{name}: NS-VCs that died", watch.client.counters()["nsvc_died"], at_most=0)
         yield Row(f"{name}: share of NS-ALIVEs answered", watch.answers / watch.alives, 0.3)
 
 
 def overload() -> Iterator[Row]:
     """One CPU cannot offer twice what another carries, unless the node has a slower cipher."""
-    timers = "[ns]\ntns_test = 0.2\ntns_alive = 0.2"
-    with running(timers, "--cipher", "avx2", memif=True) as node:
+    with running("", "--cipher", "avx2", memif=True) as node:
         yield from overload_of("memif, avx2", node, "--prepare", "--count", "1500k")
-    with running(f"workers = 2\n{timers}", "--cipher", "portable") as node:
+    with running("workers = 2\n[ns]\ntns_test = 0.2\ntns_alive = 0.2",
+                 "--cipher", "portable") as node:
         yield from overload_of("sockets, portable, 2 workers", node, "--duration", 4)
 
 
