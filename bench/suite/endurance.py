@@ -22,7 +22,7 @@ from wire import WireError, gb, require
 
 LLCX_GEN = ROOT / "build/bench/llcx-gen"
 CPUS = sorted(os.sched_getaffinity(0))
-OVERLOAD_ROUNDS = 5
+ROUNDS = 5
 SOAK_SECONDS = int(os.environ.get("SOAK_SECONDS", 600))
 
 
@@ -112,12 +112,21 @@ def overload_of(name: str, node: Node, *flags: object) -> Iterator[Row]:
     def run(*pace: object, **options: Any) -> Json:
         return generate(node, "--mobiles", "20k", "--linger", 0.2, *flags, *pace, **options)
 
+    def peak_near(rate: float) -> float:
+        """The most that comes back as the rate is raised, until a tenth is lost."""
+        best = 0.0
+        while True:
+            result = run("--rate", int(rate), meanwhile=watch)
+            best = max(best, result["received_per_second"])
+            if result["received_per_second"] < 0.9 * rate:
+                return best
+            rate *= 1.15
+
     peaks, offered, carried = [run()["received_per_second"]], [], []
     watch = Watch(node, "sockets" in name)
     # A shared machine's speed drifts, so each overload is set against the peak just before it.
-    for _ in range(OVERLOAD_ROUNDS):
-        peak = max(run("--rate", int(peaks[-1] * share), meanwhile=watch)["received_per_second"]
-                   for share in (1, 1.2))
+    for _ in range(ROUNDS):
+        peak = peak_near(peaks[-1])
         watch.alives = watch.answers = 0
         result = run("--rate", int(2.05 * peak), meanwhile=watch)
         peaks.append(peak)
@@ -136,7 +145,8 @@ def overload_of(name: str, node: Node, *flags: object) -> Iterator[Row]:
 def overload() -> Iterator[Row]:
     """One CPU cannot offer twice what another carries, unless the node has a slower cipher."""
     with running("", "--cipher", "avx2", memif=True) as node:
-        yield from overload_of("memif, avx2", node, "--prepare", "--count", "1500k")
+        yield from overload_of("memif, avx2", node, "--prepare", "--count", "500k",
+                               "--size", 1400, "--direction", "downlink")
     with running("workers = 2\n[ns]\ntns_test = 0.2\ntns_alive = 0.2",
                  "--cipher", "portable") as node:
         yield from overload_of("sockets, portable, 2 workers", node, "--duration", 4)
@@ -170,8 +180,10 @@ def scaling() -> Iterator[Row]:
         "6,000 cells": lambda times: cost_of_setting_up(6000 * times, 6000 * times),
         "500,000 replayed packets": lambda times: cost_of_a_replay(500_000 * times)}
     for name, cost in cases.items():
-        for what, usual, tenfold in zip(("CPU time", "memory"), cost(1), cost(10)):
-            yield Row(f"{what} at ten times {name}, against once", tenfold / usual, at_most=10)
+        pairs = [(cost(1), cost(10)) for _ in range(ROUNDS)]
+        for i, what in enumerate(("CPU time", "memory")):
+            yield Row(f"{what} at ten times {name}, against once",
+                      median(tenfold[i] / usual[i] for usual, tenfold in pairs), at_most=10)
 
 
 def soak() -> Iterator[Row]:

@@ -214,19 +214,36 @@ static unsigned run_signals(struct control *control)
     return done;
 }
 
+/* A large directory is not in the cache, and the misses of a burst can overlap. */
+static void prefetch_routes(const struct directory *directory, void *const *requests,
+                            unsigned count)
+{
+    for (unsigned i = 0; i < count; i++) {
+        const struct llcx_request *body = &((const struct request *)requests[i])->body;
+
+        directory_prefetch(directory, DIRECTORY_TLLI,
+                           body->type == LLCX_LLGMM_ASSIGN ? body->tlli_new : body->tlli);
+        if (body->type == LLCX_LLGMM_ASSIGN)
+            directory_prefetch(directory, DIRECTORY_TLLI, body->tlli_old);
+        if (body->type == LLCX_PDP_ACTIVATE)
+            directory_prefetch(directory, DIRECTORY_TEID, body->teid_local);
+    }
+}
+
 static unsigned run_requests(struct control *control)
 {
     struct engine *engine = control->core.engine;
+    void *requests[INPUTS_PER_STEP];
+    unsigned count =
+        rte_ring_dequeue_burst_start(engine->requests, requests, allowance(control), NULL);
     unsigned done = 0;
-    void *request;
 
-    for (unsigned most = allowance(control);
-         done < most && directory_is_ready(&engine->directory) &&
-         rte_ring_sc_dequeue(engine->requests, &request) == 0;
-         done++) {
-        control_take_request(control, request);
+    prefetch_routes(&engine->directory, requests, count);
+    for (; done < count && directory_is_ready(&engine->directory); done++) {
+        control_take_request(control, requests[done]);
         control_end_group(control);
     }
+    rte_ring_dequeue_finish(engine->requests, done);
     return done;
 }
 

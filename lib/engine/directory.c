@@ -170,6 +170,11 @@ void directory_remove(struct directory *directory, enum directory_table table, u
     directory->removals++;
 }
 
+void directory_prefetch(const struct directory *directory, enum directory_table table, uint32_t key)
+{
+    rte_prefetch0(home_of(&directory->table[table], key));
+}
+
 struct route directory_find(const struct directory *directory, enum directory_table table,
                             uint32_t key)
 {

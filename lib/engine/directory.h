@@ -60,6 +60,8 @@ bool directory_set(struct directory *directory, enum directory_table table, uint
                    struct route route);
 void directory_remove(struct directory *directory, enum directory_table table, uint32_t key);
 
+void directory_prefetch(const struct directory *directory, enum directory_table table,
+                        uint32_t key);
 struct route directory_find(const struct directory *directory, enum directory_table table,
                             uint32_t key);
 void directory_find_bulk(const struct directory *directory, enum directory_table table,
