@@ -22,7 +22,7 @@ from wire import WireError, gb, require
 
 LLCX_GEN = ROOT / "build/bench/llcx-gen"
 CPUS = sorted(os.sched_getaffinity(0))
-ROUNDS = 5
+ROUNDS = 9
 SOAK_SECONDS = int(os.environ.get("SOAK_SECONDS", 600))
 
 
