@@ -160,13 +160,14 @@ class LiveChart(Chart):
         self.bss = node.enter_context(udp_socket(node.address))
         self.ggsn = node.enter_context(udp_socket(node.address, gtpu.PORT))
         super().__init__(node.folder)
-        # The chart's beginning has answered the first NS-ALIVE in advance.
-        while self.bss.recv(65536)[0] != gb.NS_ALIVE:
-            pass
         self.synchronize()
 
     def from_bss(self, pdu: bytes) -> None:
         self.bss.sendto(pdu, self.node.gb)
+        # The kernel reorders what it is given while it resolves a neighbour, so the first PDU goes
+        # alone. The chart's beginning answers this NS-ALIVE.
+        while pdu[0] == gb.NS_RESET and self.bss.recv(65536)[0] != gb.NS_ALIVE:
+            pass
 
     def from_ggsn(self, message: bytes) -> None:
         self.ggsn.sendto(message, self.node.gn)
