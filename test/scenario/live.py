@@ -166,7 +166,7 @@ class LiveChart(Chart):
         self.bss.sendto(pdu, self.node.gb)
         # The kernel reorders what it is given while it resolves a neighbour, so the first PDU goes
         # alone. The chart's beginning answers this NS-ALIVE.
-        while pdu[0] == gb.NS_RESET and self.bss.recv(65536)[0] != gb.NS_ALIVE:
+        while pdu[:1] == bytes([gb.NS_RESET]) and self.bss.recv(65536)[0] != gb.NS_ALIVE:
             pass
 
     def from_ggsn(self, message: bytes) -> None:

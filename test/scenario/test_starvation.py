@@ -82,7 +82,10 @@ def test_segments_that_never_complete(chart):
     after = chart.stats()
     outcome = chart.run()
     bystander.judge(outcome)
-    assert outcome.buffers_held(during) > BUFFERS / 3 and outcome.buffers_held(after) == 0
+    # Each time the pool runs low, the flooders are cut back to four segments each.
+    assert 200 * 4 <= outcome.buffers_held(during) < BUFFERS * 7 / 8
+    assert outcome.buffers_held(after) == 0
+    assert outcome.drops == {"drop_sndcp_incomplete": 200 * 48}
 
 
 def test_ip_fragments_that_never_complete(chart):
