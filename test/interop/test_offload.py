@@ -110,6 +110,9 @@ def test_a_detach_leaves_a_record_and_no_state(core, side):
         core.sgsn.vty(f"update-subscriber imsi {handset.sim.imsi} cancel subscription-withdraw")
     else:
         handset.detach(power_off=side == "power-off")
+        # osmo-sgsn takes a late answer to Purge MS, the fourth exchange, as the next attach's end.
+        core.lab.wait_until(lambda: core.relay.status()["gsup_messages"] == 2 * 4,
+                            "the HLR has purged the mobile")
     core.lab.wait_until(lambda: not handset.is_attached, "the mobile is detached")
     core.wait_until_empty()
     assert [one["downlink_octets"] for one in core.wait_for_records(1)] == [1500]
