@@ -74,9 +74,15 @@ def sgsn(lab):
 
 def test_a_new_authentication_changes_the_key_in_mid_traffic(sgsn):
     old, (rand, autn) = sgsn.handset.link.key, sgsn.unused_challenge()
+
+    def authenticate(body):
+        """Any earlier, the ping could overtake the challenge and come under the old key."""
+        sgsn.core.ping_from_network(sgsn.handset.address)
+        sgsn.handset.authenticate(body)
+
+    sgsn.handset.handlers[layer3.GMM, layer3.AUTHENTICATION_REQUEST] = authenticate
     sgsn.send(layer3.gmm(layer3.AUTHENTICATION_REQUEST, bytes([3, 0, layer3.RAND]) + rand + b"\x81"
                          + layer3.tlv(layer3.AUTN, autn)))
-    sgsn.core.ping_from_network(sgsn.handset.address)
     sgsn.expect(layer3.gmm(layer3.AUTHENTICATION_RESPONSE))
     sgsn.core.lab.wait_until(lambda: sgsn.handset.pinged, "the ping has arrived")
     assert sgsn.handset.link.key != old
