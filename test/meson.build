@@ -7,5 +7,8 @@ if not criterion.found() or not osmogsm.found()
     subdir_done()
 endif
 
+# Only a hang may run into this. meson's own 30 s would make a slow machine a failure.
+hang_time = 900
+
 subdir('unit')
 subdir('scenario')

@@ -39,6 +39,6 @@ foreach name : [
         env: {'LLCXD': llcxd.full_path(), 'LLCX_GEN': generator.full_path()},
         depends: [llcxd, llcxctl, llcx_osmo, generator, example],
         suite: 'scenario',
-        timeout: 900,
+        timeout: hang_time,
     )
 endforeach

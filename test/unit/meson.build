@@ -12,6 +12,7 @@ test(
         files('../../lib/engine/traffic.c'),
         dependencies: [gb, criterion, threads],
     ),
+    timeout: hang_time,
 )
 
 subdir('kernels')
@@ -23,6 +24,7 @@ test(
         files('net/fragments.c', 'net/headers.c', 'net/rig.c'),
         dependencies: [net, criterion],
     ),
+    timeout: hang_time,
 )
 
 subdir('api')

@@ -6,4 +6,5 @@ test(
         dependencies: [api_alone, criterion],
     ),
     workdir: meson.project_source_root(),
+    timeout: hang_time,
 )

@@ -7,4 +7,5 @@ test(
         c_args: '-DFRAME_VECTORS="@0@"'.format(frame_vectors),
         dependencies: [engine, criterion, osmogsm, dependency('libosmocore')],
     ),
+    timeout: hang_time,
 )

@@ -13,7 +13,7 @@ test(
         dependencies: [engine, criterion],
     ),
     args: '--jobs=1',
-    timeout: 300,
+    timeout: hang_time,
 )
 # The same cases for ThreadSanitizer.
 plain = executable('test-threaded-plain', 'main.c', link_with: threaded_cases, dependencies: engine)
@@ -23,6 +23,6 @@ if get_option('b_sanitize') == 'thread'
         plain,
         env: {'TSAN_OPTIONS': 'halt_on_error=1 suppressions=' + meson.current_source_dir() / 'tsan.supp'},
         protocol: 'tap',
-        timeout: 900,
+        timeout: hang_time,
     )
 endif

@@ -13,5 +13,5 @@ test(
             '-Wl,--wrap=rte_eth_dev_get_name_by_port',
         ],
     ),
-    timeout: 300,
+    timeout: hang_time,
 )

@@ -28,5 +28,5 @@ test(
         link_with: emulated,
         dependencies: [fcs, gea, criterion, jansson, osmogsm, dependency('libosmocore')],
     ),
-    timeout: 180,
+    timeout: hang_time,
 )

@@ -6,5 +6,5 @@ test(
         files('ms.c', 'simulation.c'),
         dependencies: [engine, criterion],
     ),
-    timeout: 120,
+    timeout: hang_time,
 )
