@@ -10,7 +10,8 @@ from pathlib import Path
 
 from seeds import seeds
 
-# What a target's inputs must get to, or it is stuck at a checksum or the cipher.
+# What a target's seeds must get to, or it is stuck at a checksum or the cipher. What a mutation
+# reaches in a few seconds is luck.
 REACH = {
     "ethernet": "udp_rx fr_rx ip_reassembled pings_answered arp_rx nd_rx",
     "frame_relay": "fr_enquiries_rx bvc_reset_rx",
@@ -21,22 +22,31 @@ REACH = {
 }
 
 
+def run(build: Path, target: str, *arguments: str | Path) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        [build / "test/fuzz/llcx-fuzz", "-max_len=6000", "-timeout=60", "-rss_limit_mb=4096",
+         # Leaks are looked for at the end, once the engine has gone.
+         "-detect_leaks=0", "-print_funcs=0", f"-artifact_prefix={build}/{target}-", *arguments],
+        env={**os.environ, "LLCX_FUZZ": target}, capture_output=True, text=True, errors="replace",
+        check=False)
+
+
 def fuzz(build: Path, seconds: str, target: str, first: list[bytes]) -> bool:
     corpus = build / "corpus" / target
     corpus.mkdir(parents=True, exist_ok=True)
-    for number, seed in enumerate(first):
-        (corpus / f"seed-{number}").write_bytes(seed)
-    done = subprocess.run(
-        [build / "test/fuzz/llcx-fuzz", f"-max_total_time={seconds}", "-max_len=6000",
-         "-timeout=60", "-rss_limit_mb=4096", "-print_funcs=0",
-         # Leaks are looked for at the end, once the engine has gone.
-         "-detect_leaks=0", f"-artifact_prefix={build}/{target}-", corpus],
-        env={**os.environ, "LLCX_FUZZ": target}, capture_output=True, text=True, errors="replace",
-        check=False)
+    files = [corpus / f"seed-{number}" for number in range(len(first))]
+    for file, seed in zip(files, first):
+        file.write_bytes(seed)
+    done = run(build, target, *files)
     missed = set(REACH.get(target, "").split()) - set(done.stdout.split())
+    if done.returncode == 0 and missed:
+        print(f"{target}: FAILED, as its seeds never reach {sorted(missed)}")
+        return False
+    if done.returncode == 0:
+        done = run(build, target, f"-max_total_time={seconds}", corpus)
     summary = re.search(r"#(\d+)\s+DONE\s+cov: (\d+)", done.stderr)
-    if done.returncode != 0 or missed or not summary:
-        print(f"{done.stderr[-6000:]}\n{target}: FAILED, and never reached {sorted(missed)}")
+    if done.returncode != 0 or not summary:
+        print(f"{done.stderr[-6000:]}\n{target}: FAILED")
         return False
     print(f"{target}: {summary[1]} inputs, {summary[2]} edges", flush=True)
     return True

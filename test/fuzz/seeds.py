@@ -51,6 +51,10 @@ def links() -> list[bytes]:
         *(abm + request(kind, flags=0x12) + down + u(1, 1, llc.XID) + up + request(RESUME) + pause
           for kind in (RESET, IOV, SUSPEND, PSHO)),
         abm + request(ASSIGN, flags=0x18, offer=b"\1\7\0\0") + up + frame(FRAMES[0], 2),
+        # A TLLI change, and its end. Some of these TLLIs are the other worker's.
+        *(abm + request(ASSIGN, flags=0x18, offer=bytes([1, tlli, 0, 0])) + up
+          + request(ASSIGN, flags=0x19, offer=bytes([1, tlli, 0, 0])) + down + pause
+          for tlli in range(1, 5)),
         request(ESTABLISH, 9, offer=b"\x14\x20\0\4") + u(9, 1, llc.UA)
         + request(LL_DATA, 9, pdu=b"x") + frame(llc.Supervisory(9, 1, 0))
         + request(RELEASE, 9) + u(9, 1, llc.DM),
